@@ -35,7 +35,7 @@ sphinx:
     nb_code_prompt_hide: Hide code
     autodoc_typehints: none
     autodoc_member_order: bysource
-    autodoc_default_options: {exclude-members: "rules, broadcasts"}
+    autodoc_default_options: {exclude-members: "rules, broadcasts, refused"}
     add_module_names: false
     napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_google_docstring: false

@@ -13,7 +13,7 @@ from structcoco.errors import (
 if TYPE_CHECKING:
     from structcoco.batch.api import calibrate, example, value
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ConvergenceError",

@@ -22,7 +22,18 @@ Rule = tuple[Any, str, str]
 
 @dataclass(frozen=True)
 class Spec:
-    """What one field means and accepts."""
+    """What one field means and accepts, and how people type it in a table.
+
+    Attributes
+    ----------
+    headers
+        Other headers that mean this field, such as "margin". Case and punctuation are ignored.
+    words
+        Words that a cell may hold, each with its value: ``{"annual": 1}``. None is a blank.
+    unit
+        A "bond price" may be in percent of face. A "share price" is no percentage, and may be in
+        pence. "years" and "months" may be a tenor, such as 5y or 3M.
+    """
 
     doc: str
     kind: Literal["number", "decimal", "integer", "choice", "flag", "date", "text"] = "number"
@@ -32,8 +43,9 @@ class Spec:
     at_most: float | None = None
     options: tuple[str, ...] = ()
     ndim: int = 0
-    aliases: tuple[tuple[str, str], ...] = ()
-    """Other names that a table may use, each with its option."""
+    headers: tuple[str, ...] = ()
+    words: Mapping[str, Any] = dataclasses.field(default_factory=dict, hash=False)
+    unit: Literal["", "bond price", "share price", "years", "months"] = ""
 
     @property
     def numeric(self) -> bool:
@@ -139,42 +151,40 @@ def _declare(spec: Spec, default: Any) -> Any:
     return dataclasses.field(default=default, metadata={"spec": spec})
 
 
-def number(doc: str, *, default: Any = MISSING, **limits: Any) -> Any:
-    """A real field. Limits: ``above``, ``at_least``, ``below``, ``at_most``; ``ndim`` for lists."""
-    return _declare(Spec(doc, "number", **limits), default)
+def number(doc: str, *, default: Any = MISSING, **spec: Any) -> Any:
+    """A real field. `spec` takes the limits ``above``, ``at_least``, ``below`` and ``at_most``,
+    ``ndim`` for a list, and the attributes of `Spec`."""
+    return _declare(Spec(doc, "number", **spec), default)
 
 
-def decimal(doc: str, *, default: Any = MISSING, **limits: Any) -> Any:
+def decimal(doc: str, *, default: Any = MISSING, **spec: Any) -> Any:
     """A rate, volatility or share, which users may mistype as a percentage. Give it a ceiling."""
-    return _declare(Spec(doc, "decimal", **limits), default)
+    return _declare(Spec(doc, "decimal", **spec), default)
 
 
-def integer(doc: str, *, default: Any = MISSING, **limits: Any) -> Any:
+def integer(doc: str, *, default: Any = MISSING, **spec: Any) -> Any:
     """A whole-number field."""
-    return _declare(Spec(doc, "integer", **limits), default)
+    return _declare(Spec(doc, "integer", **spec), default)
 
 
-def choice(
-    doc: str, *options: str, default: Any = MISSING, aliases: Mapping[str, str] | None = None
-) -> Any:
-    """A field that takes one of a few words. `aliases` are other names for them in tables."""
-    others = tuple((aliases or {}).items())
-    return _declare(Spec(doc, "choice", options=options, aliases=others), default)
+def choice(doc: str, *options: str, default: Any = MISSING, **spec: Any) -> Any:
+    """A field that takes one of a few words."""
+    return _declare(Spec(doc, "choice", options=options, **spec), default)
 
 
-def date(doc: str, *, default: Any = MISSING) -> Any:
+def date(doc: str, *, default: Any = MISSING, **spec: Any) -> Any:
     """A calendar day."""
-    return _declare(Spec(doc, "date"), default)
+    return _declare(Spec(doc, "date", **spec), default)
 
 
-def text(doc: str, *, default: Any = MISSING) -> Any:
+def text(doc: str, *, default: Any = MISSING, **spec: Any) -> Any:
     """A label."""
-    return _declare(Spec(doc, "text"), default)
+    return _declare(Spec(doc, "text", **spec), default)
 
 
-def flag(doc: str, *, default: bool = False) -> Any:
+def flag(doc: str, *, default: bool | None = False, **spec: Any) -> Any:
     """A true-or-false field."""
-    return _declare(Spec(doc, "flag"), default)
+    return _declare(Spec(doc, "flag", **spec), default)
 
 
 def check(name: str, value: Any, field: Any, *, broadcasts: bool = False) -> Any:
@@ -193,6 +203,8 @@ class Inputs:
 
     broadcasts: ClassVar[bool] = False
     """Whether numeric fields may be arrays."""
+    refused: ClassVar[Mapping[str, str]] = {}
+    """Headers that plainly mean an input and cannot be read as one, each with what to do."""
 
     def __post_init__(self) -> None:
         problems: list[Problem] = []

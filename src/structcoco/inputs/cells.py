@@ -43,7 +43,7 @@ def by_cell(cells: np.ndarray, spec: Spec) -> Parsed:
 def _word(cell: Any, spec: Spec) -> Any:
     if spec.kind == "text":
         return as_text(cell)
-    names = [*zip(spec.options, spec.options, strict=True), *spec.aliases]
+    names = [*zip(spec.options, spec.options, strict=True), *spec.words.items()]
     meanings = _FLAGS if spec.kind == "flag" else {key(n).replace("_", ""): o for n, o in names}
     return meanings.get(key(as_text(cell)).replace("_", ""), cell)
 

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from structcoco.errors import InputError
@@ -53,6 +53,14 @@ class Model:
         The results that the terminal shows, if not all.
     known
         Columns that a related table holds, which are no misspelt inputs.
+    title
+        The model's name in the book.
+    options
+        What a caller may ask for, by keyword or by flag, each declared like a field.
+    with_options
+        From some of those options, as keywords, to the model that obeys them.
+    calibration
+        The model's fit to market quotes, which is a table with inputs and options of its own.
     """
 
     inputs: type[Any]
@@ -65,6 +73,10 @@ class Model:
     sparse: bool = False
     headline: tuple[str, ...] = ()
     known: tuple[str, ...] = ()
+    title: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    with_options: Callable[..., "Model"] | None = None
+    calibration: "Model | None" = None
 
 
 def load(name: str, **options: Any) -> Model:

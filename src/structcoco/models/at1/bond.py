@@ -50,7 +50,7 @@ class Bond(Inputs):
         "how interest accrues: 30/360 is bond basis, and act/act is ICMA's",
         *DAY_COUNTS,
         default="30/360",
-        aliases=_DAY_COUNT_NAMES,
+        words=_DAY_COUNT_NAMES,
     )
     first_call_date: datetime.date | None = date(
         "the issuer's first call, which may have passed; blank if there is no call", default=None

@@ -1,0 +1,1 @@
+"""What is ours and no paper's: one package a study."""
