@@ -1,5 +1,44 @@
-"""First passage of a regime-switching jump diffusion."""
+"""First passage of a regime-switching jump diffusion, by the matrix Wiener–Hopf factorisation.
 
-from structcoco.passage.regimes.process import Moments, RegimeProcess
+`RegimeProcess` is the process. `factorise` and `passage_probability` solve its first passage, and
+`Walker` simulates it exactly. `ListInputs`, `regime_rules`, `decay_rate`, `per_regime` and
+`regime_index` check the inputs of a model that is built on it.
+"""
 
-__all__ = ["Moments", "RegimeProcess"]
+from structcoco.numerics.estimate import Estimate
+from structcoco.passage.regimes.paths import Passages, Walker, simulate_passage_probability
+from structcoco.passage.regimes.process import (
+    ListInputs,
+    Moments,
+    RegimeProcess,
+    decay_rate,
+    per_regime,
+    regime_index,
+    regime_rules,
+)
+from structcoco.passage.regimes.wiener_hopf import (
+    Factor,
+    FluidMatrices,
+    factorise,
+    fluid_matrices,
+    passage_probability,
+)
+
+__all__ = [
+    "Estimate",
+    "Factor",
+    "FluidMatrices",
+    "ListInputs",
+    "Moments",
+    "Passages",
+    "RegimeProcess",
+    "Walker",
+    "decay_rate",
+    "factorise",
+    "fluid_matrices",
+    "passage_probability",
+    "per_regime",
+    "regime_index",
+    "regime_rules",
+    "simulate_passage_probability",
+]

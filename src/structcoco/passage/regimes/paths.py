@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from structcoco.errors import InputError
 from structcoco.fields import Array, check, integer
+from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.jit import kernel
 from structcoco.numerics.streams import MAX_PATHS, sum_blocks
 from structcoco.passage.regimes.process import RegimeProcess, decay_rate, regime_index
-from structcoco.passage.regimes.wiener_hopf import Estimate, passage_inputs
+from structcoco.passage.regimes.wiener_hopf import passage_inputs
 
 MAX_EVENTS = 1e11
 _ROULETTE = 0.25
@@ -185,9 +186,19 @@ def simulate_passage_probability(
     paths: int = 100_000,
     seed: int = 0,
 ) -> Estimate:
-    """`passage_probability` by exact simulation, with its standard error.
+    """`passage_probability` by exact simulation.
 
-    The result depends on the seed, and not on the number of threads.
+    Parameters
+    ----------
+    process, distance, horizon, start_regime
+        As in `passage_probability`.
+    paths, seed
+        The result depends on these, and not on the number of threads.
+
+    Returns
+    -------
+    Estimate
+        The share of paths that passed, and its standard error.
     """
     distances, horizons = passage_inputs(distance, horizon)
     ordered, back = np.unique(distances.ravel(), return_inverse=True)

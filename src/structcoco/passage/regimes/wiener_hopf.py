@@ -1,7 +1,7 @@
 """The matrix Wiener–Hopf factorisation of a regime-switching process, and first passage by it."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from structcoco.errors import ConvergenceError, InputError
 from structcoco.fields import Array, check, choice, number
 from structcoco.numerics.blas import one_thread
+from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.laplace import invert_fourier, invert_gaver_stehfest
 from structcoco.numerics.schur import Complex
 from structcoco.passage.regimes.pencil import Phase, Subspace, stable_subspace
@@ -22,8 +23,45 @@ KINDS = "up", "diffusion", "down"
 _DIRECTION = choice("", "down", "up")
 
 
-def fluid_matrices(process: RegimeProcess, discount: Any) -> tuple[Array, Array, NDArray[Any]]:
-    """The diagonals of Σ² and V, and the matrix Qₐ, of Definition 1: all 3n phases, by `KINDS`."""
+class FluidMatrices(NamedTuple):
+    """The fluid embedding of a process with n regimes, over all its 3n phases.
+
+    Attributes
+    ----------
+    variance, slope
+        The diagonals of Σ² and V.
+    switching
+        Qₐ, the generator of the phase less the discount.
+    """
+
+    variance: Array
+    slope: Array
+    switching: NDArray[Any]
+
+    @property
+    def phases(self) -> list[Phase]:
+        """The label of each row: "up", "diffusion" or "down", and the regime, counted from 1."""
+        return [(kind, i + 1) for kind in KINDS for i in range(len(self.slope) // 3)]
+
+
+def fluid_matrices(process: RegimeProcess, discount: Any) -> FluidMatrices:
+    """The matrices of the fluid embedding, in which each jump is a slope of ±1 that takes no time.
+
+    Parameters
+    ----------
+    process
+        The process to embed.
+    discount
+        The discount rate a: one number, or one a regime.
+
+    Returns
+    -------
+    FluidMatrices
+
+    References
+    ----------
+    Le Courtois and Su (2020), Definition 1.
+    """
     p, n = process, process.regimes
     up, down, nothing = np.diag(p.up_decay), np.diag(p.down_decay), np.zeros((n, n))
     leaving = np.diag(p.jump_intensity + discount)
@@ -35,7 +73,7 @@ def fluid_matrices(process: RegimeProcess, discount: Any) -> tuple[Array, Array,
         ]
     )
     variance = np.concatenate([np.zeros(n), p.volatility**2, np.zeros(n)])
-    return variance, np.concatenate([np.ones(n), p.drift, -np.ones(n)]), switching
+    return FluidMatrices(variance, np.concatenate([np.ones(n), p.drift, -np.ones(n)]), switching)
 
 
 @dataclass(frozen=True)
@@ -79,9 +117,8 @@ class Factor:
 
         It is not scaled, so it grows with G's entries as a volatility nears zero.
         """
-        n = self.process.regimes
-        variance, slope, switching = fluid_matrices(self.process, self.discount)
-        kept = [KINDS.index(kind) * n + i - 1 for kind, i in self.phases]
+        variance, slope, switching = fluid = fluid_matrices(self.process, self.discount)
+        kept = [fluid.phases.index(phase) for phase in self.phases]
         variance, slope = variance[kept, None], slope[kept, None]
         step = self.generator if self.direction == "down" else -self.generator
         terms = (variance / 2 * self.entry @ step + slope * self.entry) @ step
@@ -144,6 +181,14 @@ def factorise(process: RegimeProcess, discount: ArrayLike, *, direction: str = "
     direction
         "down" for passage below a barrier, "up" for passage above one.
 
+    Returns
+    -------
+    Factor
+
+    References
+    ----------
+    Le Courtois and Su (2020), Definition 1 and Proposition 4.
+
     Examples
     --------
     Brownian motion without drift passes a barrier at distance d with E exp(−aτ) = exp(−d√(2a)/σ).
@@ -167,20 +212,6 @@ def factorise(process: RegimeProcess, discount: ArrayLike, *, direction: str = "
         entry, generator = entry.real, generator.real
     ladder = tuple(space.phases[k] for k in space.ladder)
     return Factor(process, rates, direction, space.phases, ladder, generator, entry, space)
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """Numbers with their errors: an inversion's error estimate, or a simulation's standard error.
-
-    Attributes
-    ----------
-    value, error
-        Two floats, or two arrays of one shape.
-    """
-
-    value: Any
-    error: Any
 
 
 def passage_inputs(distance: ArrayLike, horizon: ArrayLike) -> tuple[Array, Array]:
@@ -230,6 +261,15 @@ def passage_probability(
         The absolute error allowed to "fourier".
     terms
         The even number of terms that "gaver-stehfest" uses.
+
+    Returns
+    -------
+    Estimate
+        The probabilities, and the inversion's estimate of their absolute errors.
+
+    References
+    ----------
+    Le Courtois and Su (2020), Proposition 4.
 
     Examples
     --------
