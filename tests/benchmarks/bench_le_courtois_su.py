@@ -10,8 +10,8 @@ from structcoco.models.le_courtois_su import (
     example_bank,
     factorise,
     passage_probability,
+    simulate,
     simulate_passage_probability,
-    simulate_prices,
 )
 from structcoco.papers.le_courtois_su import scenarios
 from structcoco.passage.regimes.wiener_hopf import fluid_matrices
@@ -100,9 +100,7 @@ def bench_growth():
     few, many = (measure(lambda n=n: curve(years=np.linspace(1, 30, n))) for n in (30, 300))
     yield Growth(PROBLEM, "30 horizons", "300 horizons", few, many)
     bank = example_bank()
-    few, many = (
-        measure(lambda n=n: simulate_prices(bank, paths=n), repeats=1) for n in (20_000, 200_000)
-    )
+    few, many = (measure(lambda n=n: simulate(bank, paths=n), repeats=1) for n in (20_000, 200_000))
     yield Growth("Regime-switching bank, simulated", "20,000 paths", "200,000 paths", few, many)
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from structcoco.errors import InputError
 from structcoco.models import load
-from structcoco.models.le_courtois_su import example_bank
+from structcoco.models.le_courtois_su import example_bank, value
 
 MODEL = load("le-courtois-su")
 
@@ -12,6 +12,7 @@ MODEL = load("le-courtois-su")
 def test_examples_give_every_output(case):
     results = MODEL.evaluate(MODEL.inputs(**{k: v for k, v in case.items() if k != "name"}))
     assert results.keys() == MODEL.outputs.keys()
+    assert results == vars(value(example_bank(start_regime=case["start_regime"])))
     assert np.isfinite(list(results.values())).all()
 
 
@@ -65,3 +66,12 @@ def test_a_bank_at_its_trigger_keeps_its_prices_and_loses_only_the_par_coupon():
 def test_banks_compare_by_value():
     assert example_bank() == example_bank() != example_bank(rate=[0.035, 0.03])
     assert example_bank().process == example_bank().process != example_bank()
+
+
+def test_a_certain_date_of_conversion_loses_only_the_probabilities():
+    bank = example_bank(
+        asset_volatility=[0, 0], jump_intensity=[0, 0], rate=[0.03, 0.03], payout_ratio=0.08
+    )
+    results = MODEL.evaluate(bank.replace(horizon=bank.distances[0] / 0.05))
+    assert all("probability" in name for name in MODEL.outputs.keys() - results.keys())
+    assert "No probabilities" in results["note"]

@@ -12,10 +12,10 @@ from structcoco.models.le_courtois_su import (
     example_bank,
     factorise,
     insurance_premium,
-    price,
     probabilities,
+    simulate,
     simulate_passage_probability,
-    simulate_prices,
+    value,
 )
 from structcoco.passage.brownian import Barrier
 from structcoco.passage.regimes.paths import Walker
@@ -24,6 +24,10 @@ BANK = example_bank()
 PERPETUAL = {"bonds_rollover": 0, "deposits_rollover": 0, "coco_rollover": 0}
 # High rates end the simulated paths early.
 QUICK = BANK.replace(rate=[0.12, 0.05], payout_ratio=0.11, deposits_coupon=0.1, start_regime=2)
+
+
+def claims(values):
+    return astuple(values)[:6]
 
 
 def brownian_bank(volatility, **changes):
@@ -52,11 +56,11 @@ def brownian_bank(volatility, **changes):
     ids=["plain", "floor binds", "through both barriers", "pure jumps", "no jumps", "no payout"],
 )
 def test_every_claim_against_exact_simulation(bank):
-    simulated = simulate_prices(bank, paths=150_000)
-    gap = np.subtract(astuple(simulated.value), astuple(price(bank)))
-    error = np.array(astuple(simulated.error))
-    assert (np.abs(gap) <= 4 * error).all()
-    assert error.max() < 0.15
+    simulated = simulate(bank, paths=150_000)
+    exact = value(bank)
+    assert len(simulated) == 6
+    for name, estimate in simulated.items():
+        assert abs(estimate.value - getattr(exact, name)) <= 4 * estimate.error < 0.6
 
 
 def test_probabilities_against_exact_simulation():
@@ -94,17 +98,23 @@ def test_one_regime_without_jumps_against_brownian_closed_forms(volatility):
         insurance,
         90 + 0.3 * (0.35 * (1 - p1) + coupons * (1 - p2)) / r - insurance - 0.18 * second * p2,
     )
-    np.testing.assert_allclose(astuple(price(bank)), expected, atol=1e-9)
+    np.testing.assert_allclose(claims(value(bank)), expected, atol=1e-9)
     assert insurance_premium(bank) == pytest.approx(insurance / 65 * r / (1 - p2), rel=1e-9)
     assert conversion_recovery(bank) == pytest.approx(0.5 * converted / 5, rel=1e-9)
     odds = probabilities(bank)
     exact = barrier(90, np.array([first, second]), maturity=5).touch_probability()
     np.testing.assert_allclose([odds.conversion.value, odds.default.value], exact, atol=1e-8)
+    values = value(bank)
+    assert [values.conversion_probability, values.default_probability] == pytest.approx(
+        exact, abs=1e-8
+    )
+    assert values.insurance_premium == insurance_premium(bank)
+    assert values.coco_par_coupon == coco_par_coupon(bank)
 
 
 def test_a_bank_without_cocos_has_no_par_coupon():
     bank = BANK.replace(coco_face=0, original_share=1)
-    assert price(bank).coco == 0
+    assert (value(bank).coco, value(bank).coco_par_coupon) == (0, None)
     for missing in (coco_par_coupon, conversion_recovery):
         with pytest.raises(NoSolutionError, match="coco_face"):
             missing(bank)
@@ -121,13 +131,13 @@ def test_the_fair_premium_pays_for_the_insurance_on_simulated_paths():
     )
     annuity = walker.draw(np.random.default_rng(0), 50_000).annuities[0, 1]
     premiums = insurance_premium(QUICK) * QUICK.deposits_face * annuity
-    gap = premiums.mean() - price(QUICK).deposit_insurance
+    gap = premiums.mean() - value(QUICK).deposit_insurance
     assert abs(gap) < 4 * premiums.std() / np.sqrt(premiums.size) < 0.1
 
 
 def test_insured_deposits_are_riskless_when_nobody_rolls_over():
     bank = BANK.replace(deposits_rollover=0, debt_recovery=0.5)
-    prices = price(bank)
+    prices = value(bank)
     riskless = np.linalg.solve(np.diag(bank.rate) - bank.generator, [65 * 0.025] * 2)[0]
     assert prices.deposits + prices.deposit_insurance == pytest.approx(riskless, abs=1e-10)
 
@@ -175,29 +185,49 @@ def banks(draw):
 def test_perpetual_claims_add_up_to_the_bank(bank):
     """S + B + D + C = v + DI − tax on the payouts until default."""
     bank = bank.replace(**PERPETUAL)
-    p = price(bank)
+    p = value(bank)
     at_default = factorise(bank.process, bank.rate).expectation(bank.distances[1], power=1)
     tax = bank.tax_rate * bank.asset_value * (1 - at_default[bank.start_regime - 1])
     assert p.equity + p.bonds + p.deposits + p.coco == pytest.approx(
-        p.bank_value + p.deposit_insurance - tax, abs=1e-9 * np.abs(astuple(p)).max()
+        p.bank_value + p.deposit_insurance - tax, abs=1e-9 * np.abs(claims(p)).max()
     )
 
 
 @given(banks(), st.sampled_from([1e-6, 1e9]))
 def test_bounds_and_money_units(bank, unit):
-    p, odds = price(bank), probabilities(bank)
+    p, odds = value(bank), probabilities(bank)
     assert 0 <= odds.default.value <= odds.conversion.value <= 1
-    slack = 1e-9 * np.abs(astuple(p)).max()
+    slack = 1e-9 * np.abs(claims(p)).max()
     assert min(p.bonds, p.deposits, p.deposit_insurance) >= -slack
     flow = bank.bonds_coupon + bank.bonds_rollover
     best = flow / (bank.rate.min() + bank.bonds_rollover) + bank.debt_recovery * bank.threshold
     assert p.bonds <= bank.bonds_face * best + slack
     money = "asset_value", "bonds_face", "deposits_face", "coco_face"
     scaled = bank.replace(**{name: unit * getattr(bank, name) for name in money})
-    np.testing.assert_allclose(np.divide(astuple(price(scaled)), unit), astuple(p), atol=slack)
+    np.testing.assert_allclose(np.divide(claims(value(scaled)), unit), claims(p), atol=slack)
 
 
 @pytest.mark.parametrize("bank", [BANK, QUICK.replace(coco_rollover=0), brownian_bank(0.01)])
 def test_the_par_coupon_prices_the_coco_at_par(bank):
     at_par = bank.replace(coco_coupon=coco_par_coupon(bank))
-    assert price(at_par).coco == pytest.approx(bank.coco_face, abs=1e-11)
+    assert value(at_par).coco == pytest.approx(bank.coco_face, abs=1e-11)
+
+
+@given(st.floats(-2.5, -1), st.floats(0.01, 0.2), st.floats(1.01, 2), st.floats(0.3, 3))
+def test_the_stated_error_holds_on_a_steep_curve(log_volatility, payout, cushion, lateness):
+    """The inversion checks itself by a shorter series, and both could smear the same step."""
+    volatility = 10**log_volatility
+    horizon = lateness * np.log(cushion) / payout
+    assets = cushion * BANK.conversion_barrier
+    bank = brownian_bank(
+        volatility, payout_ratio=0.03 + payout, asset_value=assets, horizon=horizon
+    )
+    exact = Barrier(
+        spot=assets,
+        barrier=bank.conversion_barrier,
+        volatility=volatility,
+        rate=0.03,
+        dividend_yield=bank.payout_ratio,
+        maturity=horizon,
+    ).touch_probability()
+    assert value(bank).conversion_probability == pytest.approx(exact, abs=1e-8)

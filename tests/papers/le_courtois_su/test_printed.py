@@ -3,7 +3,7 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from structcoco.models.le_courtois_su import example_bank, price
+from structcoco.models.le_courtois_su import example_bank, value
 from structcoco.papers.le_courtois_su import pricing, printed, scenarios
 
 BANK = scenarios.bank()
@@ -26,14 +26,14 @@ def test_the_chapter_prices_the_librarys_example():
 @pytest.mark.parametrize("bank", [BANK, BANK.replace(debt_recovery=0.98), THREE])
 def test_the_papers_matrices_without_slips_give_the_librarys_prices(bank):
     second = printed.closed_forms(bank, slips=())
-    np.testing.assert_allclose(astuple(second), astuple(price(bank)), atol=1e-9)
+    np.testing.assert_allclose(astuple(second)[:6], astuple(value(bank))[:6], atol=1e-9)
 
 
 def test_the_lost_barrier_scales_the_recovery_by_assets_over_barrier():
     def recovery(value):
         return value(BANK).bonds - value(BANK.replace(debt_recovery=0)).bonds
 
-    ratio = recovery(lambda bank: printed.closed_forms(bank, ["barrier"])) / recovery(price)
+    ratio = recovery(lambda bank: printed.closed_forms(bank, ["barrier"])) / recovery(value)
     assert ratio == pytest.approx(BANK.asset_value / BANK.default_barrier)
 
 
@@ -50,7 +50,7 @@ def test_the_lost_barrier_scales_the_recovery_by_assets_over_barrier():
 def test_a_slip_vanishes_with_its_cause(slip, changes):
     def gap(bank):
         return np.abs(
-            np.subtract(astuple(printed.closed_forms(bank, [slip])), astuple(price(bank)))
+            np.subtract(astuple(printed.closed_forms(bank, [slip]))[:6], astuple(value(bank))[:6])
         )
 
     bank = BANK.replace(debt_recovery=0.98)
@@ -71,5 +71,5 @@ def test_the_accounts_add_up_to_the_bank_value(bank):
 
 def test_the_sliders_prices_are_the_models():
     frame, alpha = pricing.prices_by_share(BANK)["30%"], pricing.thresholds(BANK)[20]
-    direct = price(BANK.replace(original_share=0.7, threshold=alpha, start_regime=2)).coco
+    direct = value(BANK.replace(original_share=0.7, threshold=alpha, start_regime=2)).coco
     assert frame["Regime 2"][20] == pytest.approx(100 * direct / BANK.coco_face)

@@ -1,15 +1,14 @@
 """The bank's assets, liabilities and triggers."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from structcoco.fields import Array, Rule, decimal, integer, number
-from structcoco.passage.regimes.process import ListInputs, RegimeProcess, decay_rate, regime_rules
+from structcoco.passage.regimes import ListInputs, RegimeProcess, decay_rate, regime_rules
 
 _LISTS = "rate", "asset_volatility", "jump_intensity", "up_probability", "up_decay", "down_decay"
 
@@ -44,6 +43,12 @@ class Bank(ListInputs):
     (87.55, 82.4)
     """
 
+    refused: ClassVar[Mapping[str, str]] = {
+        "drift": "the drift follows from rate and payout_ratio; remove the column",
+        "maturity": "debt matures at a constant rate: give coco_rollover, 1 / the mean life",
+        "conversion_ratio": "give original_share, what the old shareholders keep of the bank",
+    }
+
     generator: Array = number("Q: yearly switching rates, row to column; rows sum to 0", ndim=2)
     rate: Array = decimal("each regime's interest rate, r", at_least=-0.2, at_most=0.5, ndim=1)
     asset_volatility: Array = decimal(
@@ -60,8 +65,10 @@ class Bank(ListInputs):
         "each regime's η₂: one over the mean downward jump in ln V", above=0, at_most=1e6, ndim=1
     )
     start_regime: int = integer("today's regime, counted from 1", at_least=1)
-    horizon: float = number("years over which probabilities run", at_least=0, at_most=1000)
-    asset_value: float = number("the assets today, V₀", above=0)
+    horizon: float = number(
+        "years over which probabilities run", at_least=0, at_most=1000, unit="years"
+    )
+    asset_value: float = number("the assets today, V₀", above=0, headers=("assets", "total assets"))
     payout_ratio: float = decimal("the assets' cash flow, δ", at_least=0, at_most=0.5)
     tax_rate: float = decimal("the tax rate, γ", at_least=0, below=1)
     threshold: float = decimal(
@@ -103,7 +110,7 @@ class Bank(ListInputs):
                 "no finite value; a passing regime may have a negative rate",
             )
         yield (
-            self.default_barrier == 0,
+            self.senior_face == 0,
             "deposits_face",
             "the bank needs deposits or bonds, or it can never default",
         )
@@ -125,20 +132,34 @@ class Bank(ListInputs):
         )
 
     @property
+    def senior_face(self) -> float:
+        """The face value of the bonds and deposits, D₁ + D₂."""
+        return self.bonds_face + self.deposits_face
+
+    @property
+    def senior_coupons(self) -> float:
+        """The yearly coupons of the bonds and deposits, c₁D₁ + c₂D₂."""
+        return self.bonds_coupon * self.bonds_face + self.deposits_coupon * self.deposits_face
+
+    @property
+    def rollovers(self) -> tuple[float, ...]:
+        """The rates at which the bonds, deposits and CoCos mature: m, k and l."""
+        return self.bonds_rollover, self.deposits_rollover, self.coco_rollover
+
+    @property
     def conversion_barrier(self) -> float:
         """The asset value at which the CoCos convert, α(D₁ + D₂ + D₃)."""
-        return self.threshold * (self.bonds_face + self.deposits_face + self.coco_face)
+        return self.threshold * (self.senior_face + self.coco_face)
 
     @property
     def default_barrier(self) -> float:
         """The asset value at which the bank is liquidated, α(D₁ + D₂)."""
-        return self.threshold * (self.bonds_face + self.deposits_face)
+        return self.threshold * self.senior_face
 
     @property
     def distances(self) -> Array:
         """How far ln V must fall to reach conversion, and to reach default."""
-        barriers = self.conversion_barrier, self.default_barrier
-        return np.array([math.log(self.asset_value / barrier) for barrier in barriers])
+        return np.log(self.asset_value / np.array([self.conversion_barrier, self.default_barrier]))
 
     @cached_property
     def process(self) -> RegimeProcess:
@@ -187,5 +208,14 @@ def example_bank(**changes: Any) -> Bank:
     """A bank with a calm regime and a crisis, and any fields changed.
 
     Its inputs are assumed, not estimated: the paper gives none for prices.
+
+    Parameters
+    ----------
+    **changes
+        New values for any fields of `Bank`.
+
+    Returns
+    -------
+    Bank
     """
     return Bank(**EXAMPLE | changes)

@@ -1,45 +1,30 @@
 """The model as `structcoco.value` and `structcoco example` see it."""
 
-import dataclasses
 from typing import Any
 
-from structcoco.errors import ConvergenceError
 from structcoco.models import Model
 from structcoco.models.le_courtois_su.bank import EXAMPLE, Bank
-from structcoco.models.le_courtois_su.valuation import (
-    coco_par_coupon,
-    insurance_premium,
-    price,
-    probabilities,
-)
+from structcoco.models.le_courtois_su.valuation import value
 
 
 def evaluate(bank: Bank) -> dict[str, Any]:
-    """One bank's results by name."""
-    results: dict[str, Any] = dataclasses.asdict(price(bank))
+    """One bank's results by name, with a note on any that is missing or surprising."""
+    values = value(bank)
     notes = []
-    try:
-        odds = probabilities(bank)
-    except ConvergenceError as error:
-        notes.append(f"No probabilities: {error}.")
-    else:
-        results["conversion_probability"] = float(odds.conversion.value)
-        results["default_probability"] = float(odds.default.value)
-        results["probability_error"] = float(max(odds.conversion.error, odds.default.error))
-    yearly = {"coco_par_coupon": coco_par_coupon} if bank.coco_face else {}
-    for name, rate in (yearly | {"insurance_premium": insurance_premium}).items():
-        try:
-            results[name] = rate(bank)
-        except ConvergenceError as error:
-            notes.append(f"No {name}: {error}.")
+    if values.conversion_probability is None:
+        notes.append("No probabilities: the inversion does not settle, as with no volatility.")
+    if values.insurance_premium is None or (bank.coco_face and values.coco_par_coupon is None):
+        notes.append("The bank is too near its barrier for a yearly rate to be computed.")
     if bank.payout_ratio == 0:
         notes.append("With no payout, shareholders pay the coupons and never receive a dividend.")
-    elif min(results["equity"], results["coco"]) < 0:
+    elif min(values.equity, values.coco) < 0:
         notes.append("A value is negative: the barriers are fixed, so shareholders cannot quit.")
-    return results | ({"note": " ".join(notes)} if notes else {})
+    results = vars(values) | {"note": " ".join(notes) or None}
+    return {name: result for name, result in results.items() if result is not None}
 
 
 MODEL = Model(
+    title="Le Courtois and Su",
     inputs=Bank,
     outputs={
         "equity": "the original shareholders' equity",

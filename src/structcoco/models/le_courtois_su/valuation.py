@@ -1,8 +1,9 @@
 """Every claim on the bank in closed form, from the expectations that define it in Section 4."""
 
-import dataclasses
 import math
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,13 @@ from numpy.typing import ArrayLike
 from structcoco.errors import ConvergenceError, NoSolutionError
 from structcoco.fields import Array
 from structcoco.models.le_courtois_su.bank import Bank
-from structcoco.passage.regimes.wiener_hopf import Estimate, Factor, factorise, passage_probability
+from structcoco.numerics.estimate import Estimate
+from structcoco.passage.regimes import Factor, factorise, passage_probability
 
 
 @dataclass(frozen=True)
-class Prices:
-    """Today's values, in the bank's money unit.
+class Values:
+    """Today's values, in the bank's money unit, and the rates and probabilities beside them.
 
     Attributes
     ----------
@@ -31,6 +33,17 @@ class Prices:
     bank_value
         v: assets plus tax shields, less bankruptcy costs and the insurance. As the paper defines
         them, the claims do not add up to v.
+    conversion_probability, default_probability, probability_error
+        The risk-neutral probabilities by the bank's horizon, and the larger of their errors.
+    coco_par_coupon
+        The coupon rate at which the CoCos are worth their face value.
+    insurance_premium
+        The fair yearly premium for each unit of deposits.
+
+    Notes
+    -----
+    The last five are None where they cannot be computed. `probabilities`, `coco_par_coupon` and
+    `insurance_premium` then raise an error that gives the cause.
     """
 
     equity: float
@@ -39,6 +52,11 @@ class Prices:
     coco: float
     deposit_insurance: float
     bank_value: float
+    conversion_probability: float | None = None
+    default_probability: float | None = None
+    probability_error: float | None = None
+    coco_par_coupon: float | None = None
+    insurance_premium: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,27 +74,42 @@ class Probabilities:
 
 
 class _Passage:
-    """Payments that stop at a barrier, or fall due there, valued from each of a set of phases.
+    """What stops at a barrier, or falls due there, for a fall from `assets` in the phases `start`.
 
-    `law` is the discounted law of the ladder phase at the barrier. `regimes` are the regimes of
-    the starting phases.
+    Attributes
+    ----------
+    law
+        The discounted probability of each ladder phase at the barrier.
+    regime, jumped, decay, level
+        For each ladder phase: its regime, whether it is a jump, η₂, and the mean asset value.
+    assets
+        The value today of the assets at the barrier.
+    annuity
+        The value today of 1 a year until the barrier.
     """
 
-    def __init__(self, factor: Factor, law: Array, barrier: float, regimes: ArrayLike) -> None:
-        self.law = law
-        self.regime = np.array([i - 1 for _, i in factor.ladder_phases], dtype=int)
-        self.jumped = np.array([kind == "down" for kind, _ in factor.ladder_phases], dtype=bool)
+    def __init__(self, factor: Factor, start: Any, assets: float, barrier: float) -> None:
+        self.law = factor.crossing(math.log(assets / barrier))[start]
+        self.regime = np.array([regime - 1 for _, regime in factor.ladder_phases], dtype=int)
+        self.jumped = np.array([kind == "down" for kind, _ in factor.ladder_phases])
         self.decay = factor.process.down_decay[self.regime]
-        # The mean asset value in each ladder phase: a jump overshoots by an exponential amount.
+        # A jump overshoots the barrier by an exponential amount.
         self.level = barrier * np.where(self.jumped, self.decay / (self.decay + 1), 1.0)
-        self.assets = law @ self.level
+        self.assets = self.law @ self.level
         forever = perpetuity(factor.process.generator, factor.discount)
-        self.annuity = forever[np.asarray(regimes)] - law @ forever[self.regime]
+        from_phase = forever[[regime - 1 for _, regime in factor.phases]]
+        self.annuity = from_phase[start] - self.law @ forever[self.regime]
 
 
 def perpetuity(generator: Array, discount: Array) -> Array:
     """The value in each regime of 1 a year for ever, (diag a − Q)⁻¹ 1."""
-    return np.linalg.solve(np.diag(discount) - generator, np.ones(len(generator))).astype(float)
+    return np.linalg.inv(np.diag(discount) - generator).sum(axis=1)
+
+
+def riskless_deposits(bank: Bank) -> Array:
+    """The value in each regime of one unit of deposits that cannot default."""
+    flow = bank.deposits_coupon + bank.deposits_rollover
+    return flow * perpetuity(bank.generator, bank.rate + bank.deposits_rollover)
 
 
 class _Legs:
@@ -84,73 +117,72 @@ class _Legs:
 
     def __init__(self, bank: Bank) -> None:
         self.bank = bank
-        spreads = {0.0, bank.bonds_rollover, bank.deposits_rollover, bank.coco_rollover}
-        self.factors = {m: factorise(bank.process, bank.rate + m) for m in spreads}
-        self.coupons = bank.bonds_coupon * bank.bonds_face
-        self.coupons += bank.deposits_coupon * bank.deposits_face
-        self.conversion = self.to_conversion(0.0)
-        self.default = self.to_default(0.0)
+        # Debt that matures at the rate m is discounted at r + m.
+        self.factors = {m: factorise(bank.process, bank.rate + m) for m in {0.0, *bank.rollovers}}
+        self.conversion = self.fall_to(bank.conversion_barrier)
+        self.default = self.fall_to(bank.default_barrier)
+        self.coco = self.fall_to(bank.conversion_barrier, bank.coco_rollover)
 
-    def to_conversion(self, spread: float) -> _Passage:
-        return self._passage(spread, self.bank.conversion_barrier)
+        # All the equity at conversion, in each ladder phase. The fall to default starts from that
+        # phase, so a jump that is under way goes on, and may pass both barriers.
+        factor = self.factors[0.0]
+        ladder = list(map(factor.phases.index, factor.ladder_phases))
+        onward = _Passage(factor, ladder, bank.conversion_barrier, bank.default_barrier)
+        self.converted_equity = self.dividends(self.conversion.level, onward, bank.senior_coupons)
+        self.converted_equity += bank.equity_recovery * onward.assets
+        self.coco_shares = (1 - bank.original_share) * self.coco.law @ self.converted_equity
 
-    def to_default(self, spread: float) -> _Passage:
-        return self._passage(spread, self.bank.default_barrier)
+    def fall_to(self, barrier: float, rollover: float = 0.0) -> _Passage:
+        factor = self.factors[rollover]
+        start = factor.phases.index(("diffusion", self.bank.start_regime))
+        return _Passage(factor, start, self.bank.asset_value, barrier)
 
-    def _passage(self, spread: float, barrier: float) -> _Passage:
-        factor, start = self.factors[spread], self.bank.start_regime
-        crossing = factor.crossing(math.log(self.bank.asset_value / barrier))
-        law = crossing[factor.phases.index(("diffusion", start))]
-        return _Passage(factor, law, barrier, start - 1)
+    def dividends(self, assets: Array | float, until: _Passage, coupons: float) -> Array:
+        """Payouts less coupons, after tax. The payouts for ever are worth the assets, if δ > 0."""
+        payouts = assets - until.assets if self.bank.payout_ratio else 0.0
+        return (1 - self.bank.tax_rate) * (payouts - coupons * until.annuity)
 
-    def payouts(self, assets: Array | float, until: _Passage) -> Array:
-        """The payouts until a barrier. For ever they are worth the assets, if δ > 0."""
-        return (assets - until.assets) * (self.bank.payout_ratio > 0)
-
-    def converted_equity(self) -> Array:
-        """The mean of all the equity at conversion, in each ladder phase.
-
-        The passage to default starts from the phase in which the first barrier was crossed. A jump
-        that is under way goes on, which covers a jump through both barriers.
-        """
-        bank, factor, first = self.bank, self.factors[0.0], self.conversion
-        rows = [factor.phases.index(phase) for phase in factor.ladder_phases]
-        law = factor.crossing(math.log(bank.conversion_barrier / bank.default_barrier))[rows]
-        second = _Passage(factor, law, bank.default_barrier, first.regime)
-        dividends = self.payouts(first.level, second) - self.coupons * second.annuity
-        return (1 - bank.tax_rate) * dividends + bank.equity_recovery * second.assets
-
-    def debt(self, face: float, coupon: float, rollover: float) -> float:
-        bank, default = self.bank, self.to_default(rollover)
-        recovery = bank.debt_recovery * default.assets / (bank.bonds_face + bank.deposits_face)
-        return float(face * ((coupon + rollover) * default.annuity + recovery))
-
-    def coco(self) -> tuple[float, float]:
-        """The annuity of today's CoCos, and the value of the shares that they may become."""
-        conversion = self.to_conversion(self.bank.coco_rollover)
-        shares = (1 - self.bank.original_share) * conversion.law @ self.converted_equity()
-        return float(conversion.annuity), float(shares)
+    def debt(self, coupon: float, rollover: float) -> float:
+        """One unit of the bonds or of the deposits."""
+        default = self.fall_to(self.bank.default_barrier, rollover)
+        recovery = self.bank.debt_recovery * default.assets / self.bank.senior_face
+        return (coupon + rollover) * default.annuity + recovery
 
     def insurance(self) -> float:
-        """E[discount × (A − recovery)⁺] for each unit of deposits, A being their riskless value."""
+        """E[discount × (riskless value − recovery)⁺] for each unit of deposits."""
         bank, default = self.bank, self.default
         owed = riskless_deposits(bank)[default.regime].clip(min=0)
-        top = bank.debt_recovery * bank.threshold
-        # After a jump the recovery is top × exp(−overshoot). It falls short of what is owed with
-        # probability (owed / top)^η, and is then η/(η + 1) of it on average.
-        short = np.minimum(owed, top)
-        tail = (short / top) ** default.decay * short / (default.decay + 1) if top else 0.0
-        return float(default.law @ (owed - short + default.jumped * tail))
+        at_barrier = bank.debt_recovery * bank.threshold
+        # After a jump the recovery is at_barrier × exp(−overshoot). It is below `covered` with
+        # probability (covered / at_barrier)^η, and then short by 1/(η + 1) of it on average.
+        covered = np.minimum(owed, at_barrier)
+        chance = (covered / at_barrier) ** default.decay if at_barrier else 0.0
+        overshoot = default.jumped * chance * covered / (default.decay + 1)
+        return default.law @ (owed - covered + overshoot)
+
+    def par_coupon(self) -> float:
+        recovered = self.coco_shares / _coco_face(self.bank)
+        return _yearly(1 - recovered, self.coco) - self.bank.coco_rollover
+
+    def premium(self) -> float:
+        return _yearly(self.insurance(), self.default)
 
 
-def riskless_deposits(bank: Bank) -> Array:
-    """The value in each regime of one unit of deposits that cannot default."""
-    flow = bank.deposits_coupon + bank.deposits_rollover
-    return flow * perpetuity(bank.process.generator, bank.rate + bank.deposits_rollover)
+def _coco_face(bank: Bank) -> float:
+    if not bank.coco_face:
+        raise NoSolutionError("the bank has no CoCos: coco_face is 0")
+    return bank.coco_face
 
 
-def price(bank: Bank) -> Prices:
-    """The value of equity, bonds, deposits, CoCos, deposit insurance and the whole bank.
+def _yearly(amount: float, until: _Passage) -> float:
+    """The yearly payment until a barrier that is worth this amount today."""
+    if not until.annuity > 1e-9:
+        raise ConvergenceError("the bank is too near its barrier for a yearly rate to be computed")
+    return float(amount / until.annuity)
+
+
+def value(bank: Bank) -> Values:
+    """Value the equity, bonds, deposits, CoCos, deposit insurance and the whole bank.
 
     Each is the expectation by which the paper defines it, evaluated by Proposition 4. Write A(a, τ)
     for the annuity E ∫₀^τ exp(−∫ a) dt, and τ₁, τ₂ for conversion and default. Then
@@ -161,61 +193,107 @@ def price(bank: Bank) -> Prices:
 
     These differ from the closed forms that the working paper prints; the book lists each slip.
 
+    Parameters
+    ----------
+    bank
+        The bank. The probabilities take most of the time, and a `horizon` of 0 skips them.
+
+    Returns
+    -------
+    Values
+        The columns of ``structcoco value le-courtois-su``.
+
+    References
+    ----------
+    Le Courtois and Su (2020), Sections 4.1 to 4.6 of the working paper.
+
     Examples
     --------
     >>> from structcoco.models.le_courtois_su import example_bank
-    >>> prices = price(example_bank())
-    >>> round(prices.coco, 4), round(prices.deposit_insurance, 4)
+    >>> values = value(example_bank())
+    >>> round(values.coco, 4), round(values.deposit_insurance, 4)
     (6.1504, 1.9433)
     """
     legs = _Legs(bank)
     conversion, default = legs.conversion, legs.default
     coco_coupons = bank.coco_coupon * bank.coco_face
-    dividends = legs.payouts(bank.asset_value, conversion)
-    dividends -= (legs.coupons + coco_coupons) * conversion.annuity
-    kept = bank.original_share * conversion.law @ legs.converted_equity()
-    annuity, shares = legs.coco()
+    coco_payments = coco_coupons + bank.coco_rollover * bank.coco_face
+    dividends = legs.dividends(bank.asset_value, conversion, bank.senior_coupons + coco_coupons)
     insurance = bank.deposits_face * legs.insurance()
-    shield = bank.tax_rate * (coco_coupons * conversion.annuity + legs.coupons * default.annuity)
+    coupons = coco_coupons * conversion.annuity + bank.senior_coupons * default.annuity
     lost = (1 - bank.equity_recovery - bank.debt_recovery) * default.assets
-    prices = Prices(
-        equity=float((1 - bank.tax_rate) * dividends + kept),
-        bonds=legs.debt(bank.bonds_face, bank.bonds_coupon, bank.bonds_rollover),
-        deposits=legs.debt(bank.deposits_face, bank.deposits_coupon, bank.deposits_rollover),
-        coco=bank.coco_face * (bank.coco_coupon + bank.coco_rollover) * annuity + shares,
-        deposit_insurance=insurance,
-        bank_value=float(bank.asset_value + shield - insurance - lost),
-    )
-    if not np.isfinite(dataclasses.astuple(prices)).all():
+    results = {
+        "equity": dividends + bank.original_share * conversion.law @ legs.converted_equity,
+        "bonds": bank.bonds_face * legs.debt(bank.bonds_coupon, bank.bonds_rollover),
+        "deposits": bank.deposits_face * legs.debt(bank.deposits_coupon, bank.deposits_rollover),
+        "coco": coco_payments * legs.coco.annuity + legs.coco_shares,
+        "deposit_insurance": insurance,
+        "bank_value": bank.asset_value + bank.tax_rate * coupons - insurance - lost,
+    }
+    if not all(map(math.isfinite, results.values())):
         raise ConvergenceError("a price overflowed: the inputs are too extreme")
-    return prices
+    with suppress(ConvergenceError):
+        chances = probabilities(bank)
+        results["conversion_probability"] = chances.conversion.value
+        results["default_probability"] = chances.default.value
+        results["probability_error"] = max(chances.conversion.error, chances.default.error)
+    with suppress(ConvergenceError, NoSolutionError):
+        results["coco_par_coupon"] = legs.par_coupon()
+    with suppress(ConvergenceError):
+        results["insurance_premium"] = legs.premium()
+    return Values(**{name: float(result) for name, result in results.items()})
 
 
 def coco_par_coupon(bank: Bank) -> float:
     """The coupon rate at which the CoCos outstanding are worth their face value.
 
-    Neither the triggers nor the equity after conversion depend on this coupon, so the price is
-    linear in it. The result is negative if the shares received are worth enough more than par.
+    Neither the barriers nor the equity after conversion depend on this coupon, so the price is
+    linear in it, and no search is needed.
+
+    Parameters
+    ----------
+    bank
+        A bank with CoCos. Its own `coco_coupon` plays no part.
+
+    Returns
+    -------
+    float
+        A continuous yearly rate. It is negative if the shares received are worth enough.
+
+    References
+    ----------
+    Le Courtois and Su (2020), Section 4.4 of the working paper, solved for c₃.
 
     Examples
     --------
     >>> from structcoco.models.le_courtois_su import example_bank
     >>> bank = example_bank()
-    >>> round(price(bank.replace(coco_coupon=coco_par_coupon(bank))).coco, 8)
+    >>> round(value(bank.replace(coco_coupon=coco_par_coupon(bank))).coco, 8)
     5.0
     """
-    if bank.coco_face == 0:
-        raise NoSolutionError("a bank without CoCos has no par coupon: coco_face is 0")
-    annuity, shares = _Legs(bank).coco()
-    return (1 - shares / bank.coco_face) / _resolved(annuity) - bank.coco_rollover
+    return _Legs(bank).par_coupon()
 
 
 def conversion_recovery(bank: Bank) -> float:
     """What the shares received at conversion are worth, for each unit of the CoCos' face value.
 
-    It is the mean of (1 − ρ) S(τ₁) / D₃, weighted by the discount factor and by the share of
-    today's CoCos still outstanding. It is proportional to 1 − ρ, so it gives the `original_share`
-    that corresponds to a stated loss at conversion. It is negative if the converted equity is.
+    It is proportional to 1 − ρ, so it gives the `original_share` that corresponds to a stated loss
+    at conversion.
+
+    Parameters
+    ----------
+    bank
+        A bank with CoCos.
+
+    Returns
+    -------
+    float
+        The mean of (1 − ρ) S(τ₁) / D₃, weighted by the discount factor and by the share of today's
+        CoCos still outstanding. It is negative if the converted equity is.
+
+    References
+    ----------
+    Le Courtois and Su (2020), the term C₂ in Section 4.4 of the working paper.
 
     Examples
     --------
@@ -223,19 +301,29 @@ def conversion_recovery(bank: Bank) -> float:
     >>> round(conversion_recovery(example_bank()), 2)
     0.75
     """
-    if bank.coco_face == 0:
-        raise NoSolutionError("a bank without CoCos has no recovery at conversion: coco_face is 0")
     legs = _Legs(bank)
-    weight = float(legs.to_conversion(bank.coco_rollover).law.sum())
+    weight = legs.coco.law.sum()
     if weight < 1e-10:
         raise NoSolutionError("conversion is too unlikely for a recovery to be computed")
-    return legs.coco()[1] / (weight * bank.coco_face)
+    return float(legs.coco_shares / weight / _coco_face(bank))
 
 
 def insurance_premium(bank: Bank) -> float:
     """The fair yearly premium for each unit of deposits, paid continuously until default.
 
-    It is DI / (D₂ A(r, τ₂)). The single premium paid today is ``price(bank).deposit_insurance``.
+    Parameters
+    ----------
+    bank
+        The bank.
+
+    Returns
+    -------
+    float
+        DI / (D₂ A(r, τ₂)), where DI, the single premium today, is `Values.deposit_insurance`.
+
+    References
+    ----------
+    Le Courtois and Su (2020), Section 4.3 of the working paper, defines DI.
 
     Examples
     --------
@@ -243,24 +331,10 @@ def insurance_premium(bank: Bank) -> float:
     >>> round(1e4 * insurance_premium(example_bank()))  # basis points
     12
     """
-    legs = _Legs(bank)
-    return legs.insurance() / _resolved(float(legs.default.annuity))
+    return _Legs(bank).premium()
 
 
-def _resolved(annuity: float) -> float:
-    if not annuity > 1e-9:
-        raise ConvergenceError("the bank is too near its barrier for a yearly rate to be computed")
-    return annuity
-
-
-def probabilities(
-    bank: Bank,
-    horizon: ArrayLike | None = None,
-    *,
-    method: str = "fourier",
-    tolerance: float = 1e-8,
-    terms: int = 14,
-) -> Probabilities:
+def probabilities(bank: Bank, horizon: ArrayLike | None = None, **inversion: Any) -> Probabilities:
     """The risk-neutral probabilities of conversion and default, by Laplace inversion.
 
     Parameters
@@ -269,8 +343,18 @@ def probabilities(
         The bank.
     horizon
         Years: a number or an array. By default, the bank's `horizon`.
-    method, tolerance, terms
-        As in `passage_probability`, which also serves for a real-world process.
+    **inversion
+        `method`, `tolerance` and `terms`, as in `passage_probability`, which also serves for a
+        real-world process.
+
+    Returns
+    -------
+    Probabilities
+        Each with the shape of `horizon`.
+
+    References
+    ----------
+    Le Courtois and Su (2020), Section 4.6 of the working paper.
 
     Examples
     --------
@@ -279,17 +363,12 @@ def probabilities(
     >>> curve.conversion.value.round(4), bool(curve.conversion.error.max() < 1e-8)
     (array([0.0023, 0.0555, 0.1335]), True)
     """
+    years = bank.horizon if horizon is None else horizon
     both = passage_probability(
-        bank.process,
-        bank.distances,
-        bank.horizon if horizon is None else horizon,
-        start_regime=bank.start_regime,
-        method=method,
-        tolerance=tolerance,
-        terms=terms,
+        bank.process, bank.distances, years, start_regime=bank.start_regime, **inversion
     )
-    conversion, default = both.value
-    if method == "fourier":
+    conversion, default = map(Estimate, both.value, both.error)
+    if inversion.get("method") != "gaver-stehfest":
         # Default implies conversion, so only rounding within the error can reverse their order.
-        default = np.minimum(default, conversion)
-    return Probabilities(Estimate(conversion, both.error[0]), Estimate(default, both.error[1]))
+        default = Estimate(both.value.min(axis=0), default.error)
+    return Probabilities(conversion, default)

@@ -65,7 +65,7 @@ def _brownian(case: Case) -> Iterator[Limit]:
         lives = np.clip(-plain.maturity * np.log(u**2), 1e-3, 100)
         return 2 * u * [_price(written_down.replace(maturity=life)) for life in lives]
 
-    ours = le_courtois_su.price(rolling.replace(original_share=1.0)).coco / rolling.coco_face
+    ours = le_courtois_su.value(rolling.replace(original_share=1.0)).coco / rolling.coco_face
     mixed = float(fixed_quad(at_quantile, 0, 1, n=80)[0])
     when = "No jumps, equal regimes and a write-down; Meng's maturity is drawn at random"
     yield Limit("Meng, Le Courtois–Su", when, "Price", mixed, ours, 1e-6)

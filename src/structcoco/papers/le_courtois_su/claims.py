@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from structcoco.ledger import Row, claim, no_data
-from structcoco.models.le_courtois_su import Bank, price
+from structcoco.models.le_courtois_su import Bank, value
 from structcoco.papers.common import signed
 from structcoco.papers.le_courtois_su import curves, fluid, pricing, printed, returns
 from structcoco.papers.le_courtois_su.curves import JUMPS, MATCHED, PRINTED
@@ -97,7 +97,7 @@ def factorisation(case: Illustration) -> Iterator[Row]:
 def closed_forms(bank: Bank) -> Iterator[Row]:
     """Sections 4.1 to 4.5. The paper gives no inputs, but a formula must hold for any."""
     sections = "4.1", "4.2", "4.2", "4.4", "4.3", "4.5"
-    ours, theirs = asdict(price(bank)), asdict(printed.closed_forms(bank))
+    ours, theirs = asdict(value(bank)), asdict(printed.closed_forms(bank))
     mended = asdict(printed.closed_forms(bank, ()))
     alone = {slip: asdict(printed.closed_forms(bank, [slip])) for slip in printed.SLIPS}
     for (name, words), section in zip(pricing.CLAIMS.items(), sections, strict=True):

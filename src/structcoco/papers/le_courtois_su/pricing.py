@@ -9,13 +9,13 @@ import pandas as pd
 from structcoco.fields import Array
 from structcoco.models.le_courtois_su import (
     Bank,
-    SimulatedPrices,
+    Estimate,
     coco_par_coupon,
     factorise,
     insurance_premium,
-    price,
     probabilities,
-    simulate_prices,
+    simulate,
+    value,
 )
 from structcoco.papers import cached
 from structcoco.papers.le_courtois_su import printed, scenarios
@@ -34,28 +34,31 @@ JUMP_MULTIPLES = np.linspace(0, 4, 17)
 STAY_MULTIPLES = 2.0 ** np.linspace(-3, 3, 13)
 
 
-def simulated(bank: Bank, seed: int = 0, paths: int = PATHS) -> SimulatedPrices:
+def simulated(bank: Bank, seed: int = 0, paths: int = PATHS) -> dict[str, Estimate]:
     """The claims by simulation, kept for the ledger and the notebooks to share."""
     return _simulated(bank.as_dict(), seed, paths)
 
 
 @cached
-def _simulated(inputs: dict[str, object], seed: int, paths: int) -> SimulatedPrices:
-    return simulate_prices(scenarios.bank(**inputs), paths=paths, seed=seed)
+def _simulated(inputs: dict[str, object], seed: int, paths: int) -> dict[str, Estimate]:
+    return simulate(scenarios.bank(**inputs), paths=paths, seed=seed)
 
 
 def claims_table(bank: Bank, seed: int = 0) -> pd.DataFrame:
     """Each claim in closed form and by simulation."""
     found = simulated(bank, seed)
-    columns = {"Closed form": price(bank), "Simulated": found.value, "Standard error": found.error}
-    table = pd.DataFrame({name: asdict(values) for name, values in columns.items()})
+    table = pd.DataFrame(
+        [(getattr(value(bank), name), x.value, x.error) for name, x in found.items()],
+        index=list(found),
+        columns=["Closed form", "Simulated", "Standard error"],
+    )
     return table.rename(index=CLAIMS).rename_axis("Claim")
 
 
 def printed_table(bank: Bank) -> pd.DataFrame:
     """`claims_table`, with the closed forms as printed."""
     table = claims_table(bank).rename(columns={"Closed form": "Corrected"})
-    table.insert(0, "As printed", list(asdict(printed.closed_forms(bank)).values()))
+    table.insert(0, "As printed", list(asdict(printed.closed_forms(bank)).values())[:6])
     return table
 
 
@@ -66,9 +69,10 @@ def slip_table(bank: Bank) -> pd.DataFrame:
         floor = slip == "floor"
         case = bank.replace(debt_recovery=HIGH_RECOVERY) if floor else bank
         found = simulated(case, paths=PATHS // 4 if floor else PATHS)
-        routes = printed.closed_forms(case, [slip]), price(case), found.value, found.error
+        routes = printed.closed_forms(case, [slip]), value(case)
         for name, claim in CLAIMS.items():
             values = [getattr(route, name) for route in routes]
+            values += [found[name].value, found[name].error]
             if abs(values[0] - values[1]) > 1e-8:
                 lines.append((slip, words, claim, *values))
     columns = ["key", "Slip", "Claim", "With the slip", "Corrected", "Simulated", "Standard error"]
@@ -79,10 +83,10 @@ def accounts(bank: Bank) -> pd.Series:
     """From the sum of the claims to the bank value. No line is a residual."""
 
     def debts(given: Bank) -> float:
-        values = price(given)
+        values = value(given)
         return values.bonds + values.deposits + values.coco
 
-    values = price(bank)
+    values = value(bank)
     perpetual = bank.replace(bonds_rollover=0, deposits_rollover=0, coco_rollover=0)
     left = factorise(bank.process, bank.rate).expectation(bank.distances[1], power=1)
     spent = bank.asset_value * (1 - left[bank.start_regime - 1])
@@ -105,7 +109,7 @@ def without_jumps(bank: Bank) -> Bank:
 
 def summary(bank: Bank) -> dict[str, float]:
     """What a CoCo investor and the insurer would ask."""
-    values = price(bank)
+    values = value(bank)
     return {
         "coco": 100 * values.coco / bank.coco_face,
         "par_coupon": 100 * coco_par_coupon(bank),
@@ -178,7 +182,7 @@ def prices_by_share(bank: Bank) -> dict[str, dict[str, Array]]:
     # The price is linear in the share, so its two ends give every other.
     ends = np.array(
         [
-            price(bank.replace(original_share=rho, start_regime=i + 1, threshold=alpha)).coco
+            value(bank.replace(original_share=rho, start_regime=i + 1, threshold=alpha)).coco
             for rho in (1.0, 0.0)
             for i in range(len(names))
             for alpha in thresholds(bank)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.integrate import quad
 
 from structcoco.fields import Array
-from structcoco.models.le_courtois_su import Bank, Prices
+from structcoco.models.le_courtois_su import Bank, Values
 from structcoco.papers.le_courtois_su.roots import RootFactor
 
 SLIPS = {
@@ -120,7 +120,7 @@ class _Forms:
         return float(bank.deposits_face * law @ shortfalls)
 
 
-def closed_forms(bank: Bank, slips: Collection[str] = tuple(SLIPS)) -> Prices:
+def closed_forms(bank: Bank, slips: Collection[str] = tuple(SLIPS)) -> Values:
     """The six values with these slips left in: by default, as printed."""
     forms, rollover = _Forms(bank, slips), bank.coco_rollover
     insurance = forms.insurance()
@@ -128,7 +128,7 @@ def closed_forms(bank: Bank, slips: Collection[str] = tuple(SLIPS)) -> Prices:
     coupons += forms.coupons * forms.annuity(0, 1)
     lost = (1 - bank.equity_recovery - bank.debt_recovery) * forms.liquidation(0)
     flows = bank.coco_face * (bank.coco_coupon + rollover) * forms.annuity(rollover, 0)
-    return Prices(
+    return Values(
         equity=forms.equity(),
         bonds=forms.debt(bank.bonds_face, bank.bonds_coupon, bank.bonds_rollover),
         deposits=forms.debt(bank.deposits_face, bank.deposits_coupon, bank.deposits_rollover),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from structcoco.fields import Array
 from structcoco.ledger import Slip
-from structcoco.models.le_courtois_su import Bank, price
+from structcoco.models.le_courtois_su import Bank, value
 from structcoco.papers.common import signed
 from structcoco.papers.le_courtois_su import curves, fluid, pricing, printed, returns
 from structcoco.papers.le_courtois_su.scenarios import Illustration
@@ -56,7 +56,7 @@ def in_the_process(case: Illustration) -> Iterator[Slip]:
 
 def in_the_prices(bank: Bank) -> Iterator[Slip]:
     """Section 4, sized on the assumed bank."""
-    right = price(bank)
+    right = value(bank)
 
     def coco(slip: str) -> str:
         wrong = printed.closed_forms(bank, [slip]).coco
@@ -84,7 +84,7 @@ def in_the_prices(bank: Bank) -> Iterator[Slip]:
         "None while the recovery never exceeds what depositors are owed. At π₂ = "
         f"{high.debt_recovery:g} the insurance is worth "
         f"{printed.closed_forms(high, ['floor']).deposit_insurance:.4f} instead of "
-        f"{price(high).deposit_insurance:.4f}.",
+        f"{value(high).deposit_insurance:.4f}.",
     )
     where = "Section 4.4, C₂"
     yield Slip(where, "The payout in terms 2 and 5 lacks the factor 1 − γ.", coco("tax"))
