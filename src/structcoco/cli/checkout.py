@@ -14,12 +14,12 @@ import click
 
 from structcoco import outside, papers
 from structcoco.cli.main import Commands
-from structcoco.cli.notebooks import Notebook, select
+from structcoco.cli.notebooks import Job, Notebook, select
+from structcoco.cli.publishing import publish
 from structcoco.cli.runner import running
 from structcoco.locations import DATA, NOTEBOOKS, fingerprint
 
 CHAPTERS = NOTEBOOKS.parent / "book" / "chapters"
-README_FIGURE = NOTEBOOKS.parent / ".github" / "credit-suisse.png"
 
 
 @click.group(cls=Commands)
@@ -36,7 +36,10 @@ def run(out: Path) -> None:
     record = out / "runs.json"
     runs = json.loads(record.read_text()) if record.exists() else {}
     source = fingerprint() + version("matplotlib") + outside.stamp(*outside.sources())
-    stamps = {notebook: _stamp(notebook, source) for notebook in select(None)}
+    stamps: dict[Notebook, str] = {}
+    for notebook in select(None):
+        summarised = [stamp for other, stamp in stamps.items() if notebook.summarises(other)]
+        stamps[notebook] = _stamp(notebook, "".join([source, *summarised]))
     for name in runs.keys() - {notebook.name for notebook in stamps}:
         (out / f"{name}.ipynb").unlink(missing_ok=True)
         shutil.rmtree(out / name, ignore_errors=True)
@@ -48,11 +51,11 @@ def run(out: Path) -> None:
         or not (out / f"{notebook.name}.ipynb").exists()
     ]
     try:
-        with running({notebook: {} for notebook in stale}, out) as results:
-            for staged in results:
-                staged.publish(out)
-                stamp = stamps[staged.notebook]
-                runs[staged.notebook.name] = {"stamp": stamp, "seconds": staged.seconds}
+        with running([Job(notebook) for notebook in stale], out.resolve()) as results:
+            for result in results:
+                publish([result], out)
+                notebook = result.job.notebook
+                runs[notebook.name] = {"stamp": stamps[notebook], "seconds": result.seconds}
     finally:
         record.write_text(json.dumps(runs, indent=1, sort_keys=True))
 
@@ -89,15 +92,13 @@ def refresh(target: str | None, out: Path | None) -> None:
 
     Stored results on outside data are rewritten if the files are here, and otherwise kept.
     """
-    jobs: dict[Notebook, dict[str, object]] = {notebook: {} for notebook in select(target)}
+    jobs = [Job(notebook) for notebook in select(target)]
     _say_which_data()
-    with _storing(), running(jobs, NOTEBOOKS.parent) as results:
-        for staged in results:
-            shutil.copyfile(staged.executed, staged.notebook.path)
-            if (picture := staged.folder / "exhibits" / README_FIGURE.name).exists():
-                shutil.copyfile(picture, README_FIGURE)
+    with _storing(), running(jobs) as results:
+        for result in results:
+            shutil.copyfile(result.executed, result.job.notebook.path)
             if out:
-                staged.publish(out)
+                publish([result], out)
     for paper in papers.PAPERS:
         if target in (None, paper):
             lines = ["# Our verdicts, pinned by `make refresh`. A test fails when one changes."]

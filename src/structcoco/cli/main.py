@@ -102,6 +102,12 @@ def main() -> None:
     help="Set a notebook parameter. Repeat for more.",
 )
 @click.option(
+    "--sweep",
+    type=(str, str),
+    metavar="NAME VALUES",
+    help="Run once for each value, as in 3,4,5, and stack each exhibit's numbers in one table.",
+)
+@click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
@@ -111,13 +117,18 @@ def main() -> None:
 )
 @click.option("--list", "listing", is_flag=True, help="List notebooks and parameters; run nothing.")
 def reproduce(
-    target: str | None, parameters: tuple[tuple[str, str], ...], out: Path, listing: bool
+    target: str | None,
+    parameters: tuple[tuple[str, str], ...],
+    sweep: tuple[str, str] | None,
+    out: Path,
+    listing: bool,
 ) -> None:
     """Run the notebooks of one paper, or of all.
 
-    Writes the executed notebooks, every table as CSV and LaTeX, and every figure as PNG and PDF.
+    Writes the executed notebooks, every table as CSV and LaTeX, and every figure as CSV, PNG and
+    PDF.
     """
-    from structcoco.cli.notebooks import assign, select
+    from structcoco.cli.notebooks import assign, select, swept
 
     notebooks = select(target)
     if listing:
@@ -126,14 +137,15 @@ def reproduce(
             for name, default in notebook.defaults.items():
                 click.echo(f"    {name} = {default!r}")
         return
-    jobs = assign(notebooks, parameters)
+    jobs = swept(notebooks, parameters, *sweep) if sweep else assign(notebooks, parameters)
     require("notebooks", "papermill", "ipykernel", "matplotlib")
-    from structcoco.cli import runner
+    from structcoco.cli import publishing
 
-    if skipped := [notebook.name for notebook in notebooks if notebook not in jobs]:
+    chosen = {job.notebook for job in jobs}
+    if skipped := [notebook.name for notebook in notebooks if notebook not in chosen]:
         click.echo(f"Skipping what takes none of the parameters: {', '.join(skipped)}", err=True)
-    click.echo(f"Running {len(jobs)} notebook{'s' * (len(jobs) > 1)}", err=True)
-    runner.reproduce(jobs, out)
+    click.echo(f"Notebooks to run: {len(jobs)}", err=True)
+    publishing.reproduce(jobs, out, swept=sweep[0] if sweep else None)
     click.echo(f"Results are in {out}", err=True)
 
 
@@ -143,21 +155,12 @@ def reproduce(
 def ledger(paper: str | None, as_json: bool) -> None:
     """Compare printed results with ours.
 
-    The first run computes them, which takes up to a minute a paper. Later runs read the cache.
-    Rows on outside data are stored results until `structcoco fetch` has downloaded the files.
+    Ours are those that the book's notebooks recorded. `structcoco reproduce` computes them again.
     """
-    from structcoco import outside
     from structcoco.ledger.report import as_records, as_text
 
-    ledgers = {}
-    notes = {name: outside.note(name) for name in ([paper] if paper else papers.PAPERS)}
-    for name in notes:
-        click.echo(f"Checking {name}", err=True)
-        ledgers[name] = papers.ledger(name)
+    ledgers = {name: papers.ledger(name) for name in ([paper] if paper else papers.PAPERS)}
     click.echo(json.dumps(as_records(ledgers), indent=1) if as_json else as_text(ledgers))
-    for name, note in notes.items():
-        if note:
-            click.echo(f"{name}: {note}", err=as_json)
 
 
 @main.command()

@@ -4,22 +4,21 @@ import ast
 import difflib
 import functools
 import json
-import math
 import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from structcoco.errors import InputError, Problem
+from structcoco.ledger.recorded import descriptions
 from structcoco.locations import NOTEBOOKS
+from structcoco.papers import PAPERS
 
-# The scorecard needs every paper's ledger, which is in the cache once the chapters have run.
-_LAST = "scorecard"
-# The slowest ledger must be done before the others run out, or every core would compute it at once.
-_PACE = {"meng": 2}
+_SUMMARIES = ("index", "differences")
+_LONGEST_SWEEP = 1000
 
 
 @dataclass(frozen=True)
@@ -39,9 +38,15 @@ class Notebook:
     @property
     def exhibits(self) -> list[dict[str, Any]]:
         """The descriptions of the tables, figures and files among its outputs."""
-        outputs = (output for cell in self.cells for output in cell.get("outputs", ()))
-        described = (output.get("metadata", {}).get("structcoco", {}) for output in outputs)
-        return [exhibit for exhibit in described if "name" in exhibit]
+        return [described for described in descriptions(self.cells) if "name" in described]
+
+    def summarises(self, other: "Notebook") -> bool:
+        """Whether this page reads the ledger rows that the other records."""
+        chapter, others = self.path.parent.name, other.path.parent.name
+        if chapter == "scorecard":
+            return others in PAPERS
+        own = chapter == others and chapter in PAPERS
+        return own and self.path.stem in _SUMMARIES and other.path.stem not in _SUMMARIES
 
     @functools.cached_property
     def defaults(self) -> dict[str, Any]:
@@ -61,23 +66,18 @@ class Notebook:
 def select(target: str | None) -> list[Notebook]:
     """The notebooks of ``CHAPTER`` or ``CHAPTER/NOTEBOOK``, or all of them, in running order.
 
-    Chapters alternate, so that notebooks which share cached results seldom run at the same time.
-    The two that read a whole ledger come last in each, when most of it is cached.
+    A page comes after those that it summarises. Chapters alternate, so that notebooks which share
+    cached results seldom run at the same time.
     """
+    every = [Notebook(path) for path in sorted(NOTEBOOKS.glob("*/*.ipynb"))]
     chapters: dict[str, list[Notebook]] = {}
-    late = {"index": 1, "differences": 2}
-    for path in sorted(
-        NOTEBOOKS.glob("*/*.ipynb"), key=lambda p: (p.parent, late.get(p.stem, 0), p)
-    ):
-        chapters.setdefault(path.parent.name, []).append(Notebook(path))
+    turns = {}
+    for notebook in every:
+        pages = chapters.setdefault(notebook.path.parent.name, [])
+        turns[notebook] = sum(map(notebook.summarises, every)), len(pages)
+        pages.append(notebook)
     if target is None:
-        last = chapters.pop(_LAST, [])
-        turns = {
-            notebook: math.inf if notebook.path.stem == "differences" else turn / _PACE.get(name, 1)
-            for name, notebooks in chapters.items()
-            for turn, notebook in enumerate(notebooks)
-        }
-        return sorted(turns, key=turns.__getitem__) + last
+        return sorted(every, key=turns.__getitem__)
     chapter, _, stem = target.removesuffix(".ipynb").partition("/")
     if chapter not in chapters:
         raise InputError("paper", f"{chapter!r} is unknown; choose from {', '.join(chapters)}")
@@ -85,12 +85,18 @@ def select(target: str | None) -> list[Notebook]:
     if not chosen:
         stems = ", ".join(notebook.path.stem for notebook in chapters[chapter])
         raise InputError("notebook", f"{chapter} has no notebook {stem!r}; choose from {stems}")
-    return chosen
+    return sorted(chosen, key=turns.__getitem__)
 
 
-def assign(
-    notebooks: Sequence[Notebook], given: Iterable[tuple[str, str]]
-) -> dict[Notebook, dict[str, Any]]:
+@dataclass(frozen=True)
+class Job:
+    """A notebook, and the parameters to run it with."""
+
+    notebook: Notebook
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+
+def assign(notebooks: Sequence[Notebook], given: Iterable[tuple[str, str]]) -> list[Job]:
     """Each notebook's share of the parameters. A notebook that takes none of them is left out."""
     valid = sorted({name for notebook in notebooks for name in notebook.defaults})
     shares: dict[Notebook, dict[str, Any]] = {}
@@ -111,7 +117,20 @@ def assign(
                     problems.append(Problem(name, f"must be {error}, got {text!r:.200}"))
     if problems:
         raise InputError(dict.fromkeys(problems))
-    return shares if seen else {notebook: {} for notebook in notebooks}
+    return [Job(each, shares.get(each, {})) for each in notebooks if each in shares or not seen]
+
+
+def swept(
+    notebooks: Sequence[Notebook], given: Sequence[tuple[str, str]], name: str, values: str
+) -> list[Job]:
+    """A job for each value of one parameter. Commas part the values, unless semicolons do."""
+    if any(isinstance(notebook.defaults.get(name), list | dict) for notebook in notebooks):
+        raise InputError(name, "holds several values already, so set it with -p")
+    items = values.strip("[] ").split(";" if ";" in values else ",")
+    if len(items) > _LONGEST_SWEEP:
+        raise InputError(name, f"a sweep takes at most {_LONGEST_SWEEP:,} values")
+    jobs = [job for item in items for job in assign(notebooks, [*given, (name, item.strip())])]
+    return [job for job in jobs if name in job.parameters]
 
 
 def _parse(text: str, default: Any) -> Any:

@@ -1,13 +1,12 @@
-"""Running notebooks through papermill: side by side, on this interpreter, into a staging folder."""
+"""Running notebooks through papermill: side by side, on this interpreter."""
 
 import logging
 import os
-import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import groupby
@@ -22,14 +21,12 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from tqdm import tqdm
 
-from structcoco.cli.notebooks import Notebook
+from structcoco.cli.notebooks import Job, Notebook
 from structcoco.cli.settings import check_environment, notebooks_at_once
-from structcoco.errors import InputError, StructCocoError
+from structcoco.errors import StructCocoError
+from structcoco.ledger.recorded import EXECUTED, descriptions
 
 _THREADS = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
-_SUFFIXES = {"table": (".csv", ".tex"), "figure": (".png", ".pdf"), "data": (".csv",)}
-
-Jobs = Mapping[Notebook, Mapping[str, Any]]
 
 
 class NotebookError(StructCocoError):
@@ -41,57 +38,22 @@ class NotebookError(StructCocoError):
 
 
 @dataclass(frozen=True)
-class Staged:
-    """An executed notebook and its exhibits, not yet in the results folder."""
+class Run:
+    """An executed notebook and its exports, in a temporary folder."""
 
-    notebook: Notebook
-    folder: Path
+    job: Job
+    executed: Path
+    exports: Path
     seconds: float
-
-    @property
-    def executed(self) -> Path:
-        return self.folder / "executed.ipynb"
-
-    def publish(self, out: Path) -> None:
-        """Move the files into `out`, and drop exhibits that only an earlier run made."""
-        exhibits = out / self.notebook.name
-        target = exhibits.with_suffix(".ipynb")
-        stale = _exhibit_files(target)
-        exhibits.mkdir(parents=True, exist_ok=True)
-        for file in (self.folder / "exhibits").iterdir():
-            shutil.move(file, exhibits / file.name)
-            stale.discard(file.name)
-        shutil.move(self.executed, target)
-        for name in stale:
-            (exhibits / name).unlink(missing_ok=True)
-
-
-def _exhibit_files(executed: Path) -> set[str]:
-    try:
-        exhibits = Notebook(executed).exhibits
-    except (OSError, ValueError, KeyError):
-        return set()
-    return {Path(e["name"]).name + suffix for e in exhibits for suffix in _SUFFIXES[e["kind"]]}
-
-
-def reproduce(jobs: Jobs, out: Path) -> None:
-    """Run the notebooks, and write their results only once all have succeeded."""
-    check_environment()
-    if any(Path(os.path.realpath(out / f"{n.name}.ipynb")) == n.path for n in jobs):
-        raise InputError("--out", f"{out} holds the source notebooks; choose another folder")
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        raise InputError("--out", f"cannot write to {out}: {error.strerror}") from None
-    with running(jobs, out) as results:
-        for staged in list(results):
-            staged.publish(out)
 
 
 @contextmanager
-def running(jobs: Jobs, near: Path) -> Iterator[Iterator[Staged]]:
-    """Yield the runs as they finish. Leaving the block stops the rest and removes the staging."""
+def running(jobs: Sequence[Job], earlier: Path | None = None) -> Iterator[Iterator[Run]]:
+    """Yield the runs as they finish. Leaving the block stops the rest and removes their files.
+
+    A page that summarises others waits for those that run with it. It finds the rest in the folder
+    `earlier`, or else as committed.
+    """
     check_environment()
     cores = joblib.cpu_count()
     workers = max(1, min(cores, len(jobs), notebooks_at_once() or cores))
@@ -100,23 +62,29 @@ def running(jobs: Jobs, near: Path) -> Iterator[Iterator[Staged]]:
     kernels: list[AsyncKernelManager] = []
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     with (
-        _writing(near),
-        tempfile.TemporaryDirectory(prefix=".staging-", dir=near) as staging,
+        tempfile.TemporaryDirectory(prefix="structcoco-") as staging,
         ThreadPoolExecutor(workers) as pool,
         tqdm(total=len(jobs), unit="notebook", disable=None, leave=False) as bar,
     ):
-        futures = [
-            pool.submit(_execute, notebook, values, Path(staging, str(i)), environment, kernels)
-            for i, (notebook, values) in enumerate(jobs.items())
-        ]
+        environment[EXECUTED] = os.pathsep.join([staging, str(earlier or "")])
 
-        def finished() -> Iterator[Staged]:
+        def run(job: Job, folder: Path, sources: list[Future[Run]]) -> Run:
+            for source in sources:
+                source.result()
+            return _execute(job, folder, environment, kernels)
+
+        futures: dict[Future[Run], Job] = {}
+        for number, job in enumerate(jobs):
+            # A run on other parameters records no rows, so it stays out of the ledger's sight.
+            folder = Path(staging, str(number)) if job.parameters else Path(staging)
+            sources = [f for f, other in futures.items() if job.notebook.summarises(other.notebook)]
+            futures[pool.submit(run, job, folder, sources)] = job
+
+        def finished() -> Iterator[Run]:
             for count, future in enumerate(as_completed(futures), start=1):
-                staged = future.result()
-                line = f"[{count}/{len(jobs)}] {staged.notebook.name} ({staged.seconds:.1f} s)"
-                bar.write(line, file=sys.stderr)
+                bar.write(f"[{count}/{len(jobs)}] {_report(future.result())}", file=sys.stderr)
                 bar.update()
-                yield staged
+                yield future.result()
 
         try:
             yield finished()
@@ -127,24 +95,20 @@ def running(jobs: Jobs, near: Path) -> Iterator[Iterator[Staged]]:
                     kernel.provisioner.process.kill()  # type: ignore[union-attr]
 
 
-@contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        where = f" ({error.filename})" if error.filename else ""
-        cause = f"cannot write the results in {folder}: {error.strerror or error}{where}"
-        raise StructCocoError(cause) from None
+def _report(run: Run) -> str:
+    """What ran, how long it took, and what its page warned of."""
+    given = "".join(f", {name} = {value!r:.40}" for name, value in run.job.parameters.items())
+    lines = [f"{run.job.notebook.name}{given} ({run.seconds:.1f} s)"]
+    outputs = descriptions(Notebook(run.executed).cells)
+    lines += [f"Note: {output['warning']}" for output in outputs if "warning" in output]
+    return "\n".join(lines)
 
 
 def _execute(
-    notebook: Notebook,
-    parameters: Mapping[str, Any],
-    folder: Path,
-    environment: Mapping[str, str],
-    kernels: list[AsyncKernelManager],
-) -> Staged:
-    exhibits = folder.resolve() / "exhibits"
+    job: Job, folder: Path, environment: Mapping[str, str], kernels: list[AsyncKernelManager]
+) -> Run:
+    notebook, parameters = job.notebook, job.parameters
+    exhibits = folder / notebook.name
     exhibits.mkdir(parents=True)
     start = time.perf_counter()
     with tempfile.TemporaryDirectory() as sockets:
@@ -178,9 +142,9 @@ def _execute(
             raise _explain(notebook, error, injected=bool(parameters)) from None
         except DeadKernelError:
             raise NotebookError(f"{notebook.name}: its kernel died; is memory short?") from None
-    staged = Staged(notebook, folder, time.perf_counter() - start)
-    nbformat.write(_without_run_details(executed), staged.executed)
-    return staged
+    target = folder / f"{notebook.name}.ipynb"
+    nbformat.write(_without_run_details(executed), target)
+    return Run(job, target, exhibits, time.perf_counter() - start)
 
 
 def _explain(notebook: Notebook, error: Any, *, injected: bool) -> NotebookError:

@@ -42,6 +42,16 @@ def latex(text: str) -> str:
     return "".join(map(_latex_character, " ".join(text.split())))
 
 
+def markdown_to_latex(text: str) -> str:
+    """A caption's words and mathematics, without its emphasis and links."""
+    parts = re.split(r"(?<!\\)(\$.+?(?<!\\)\$)", " ".join(text.split()))
+    for i in range(0, len(parts), 2):
+        words = re.sub(r"(?<!\\)\[(.*?)\]\(.*?\)", r"\1", parts[i])
+        words = re.sub(r"\\(.)|[*`]", r"\1", words)
+        parts[i] = "".join(map(_latex_character, words))
+    return "".join(parts)
+
+
 def _latex_character(character: str) -> str:
     if character in _LATEX:
         return _LATEX[character]

@@ -1,72 +1,60 @@
-"""Ledger rows, exhibits, readings and slips as tables for a page."""
+"""Ledger rows, exhibits, reconstructions and slips as tables for a page."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 
-from structcoco.ledger import Reading, Row, Slip
-from structcoco.ledger.exhibits import exhibits
+from structcoco.ledger import Row
+from structcoco.ledger.exhibits import Exhibit
+from structcoco.ledger.rows import UNEXPLAINED, WORDS
 
 
-def exhibits_table(rows: Sequence[Row]) -> pd.DataFrame:
+def exhibits_table(exhibits: Sequence[Exhibit]) -> pd.DataFrame:
     """Each table, figure and section with its outcome, and how many of its rows agree."""
-    frame = pd.DataFrame(
-        [
-            (e.name, e.outcome, e.basis, str(e.as_printed), str(e.under_reading or "–"))
-            for e in exhibits(rows)
-        ],
-        columns=["Exhibit", "Outcome", "Basis", "Agree as printed", "Under our reading"],
+    table = pd.DataFrame(
+        {
+            "Exhibit": exhibit.name,
+            "Outcome": exhibit.outcome,
+            "Agree as printed": str(exhibit.as_printed),
+            "Agree with our changes": str(exhibit.reconstructed),
+        }
+        for exhibit in exhibits
     )
-    return frame if any(row.reading for row in rows) else frame.drop(columns="Under our reading")
+    same = all(exhibit.as_printed == exhibit.reconstructed for exhibit in exhibits)
+    return table.drop(columns="Agree with our changes", errors="ignore") if same else table
 
 
 def rows_table(rows: Sequence[Row]) -> pd.DataFrame:
-    """The rows themselves, without columns that would say nothing."""
-    if rows and all(row.kind == "claim" for row in rows):
-        header = ["Where", "Claim", "Basis", "Verdict", "Finding"]
-        cells = [[r.where, r.what, r.basis, r.verdict, _finding(r)] for r in rows]
-    else:
-        header = [
-            "Where",
-            "What",
-            "Basis",
-            "Printed",
-            "Computed",
-            "Verdict",
-            "Our reading",
-            "Cause",
-        ]
-        cells = [
-            [
-                *(r.where, r.what, r.basis, r.printed or "–", r.computed_text or "–", r.verdict),
-                *(_reconstruction(r), r.cause),
-            ]
-            for r in rows
-        ]
-    frame = pd.DataFrame(cells, columns=header)
-    silent = {"Basis": "model", "Our reading": "", "Cause": ""}
-    return frame.drop(columns=[k for k, v in silent.items() if k in frame and all(frame[k] == v)])
-
-
-def _reconstruction(row: Row) -> str:
-    return f"{row.reconstructed_text or '–'} ({row.reconstructed_verdict})" if row.reading else ""
-
-
-def _finding(row: Row) -> str:
-    text = f"{(row.computed_text or 'not tested').rstrip('.')}. {row.cause}".strip()
-    if row.reading:
-        found = row.reconstructed_text.split(":")[0] or "not tested"
-        text = f"{text.rstrip('.')}. Under our reading: {found} ({row.reconstructed_verdict})."
-    return text[0].upper() + text[1:] if text[0].isascii() else text  # θ is not Θ.
-
-
-def reading_table(reading: Reading) -> pd.DataFrame:
-    """The parts of a reading, each with its evidence."""
-    return pd.DataFrame(reading.parts, columns=["Part of the reading", "Evidence"])
-
-
-def slips_table(slips: Sequence[Slip]) -> pd.DataFrame:
-    """The slips, each with its size."""
-    return pd.DataFrame(
-        [(slip.where, slip.what, slip.size) for slip in slips], columns=["Where", "Slip", "Size"]
+    """The rows in few enough columns to fit a page. Claims alone need no columns of numbers."""
+    table = pd.DataFrame(
+        [
+            (f"{row.where}: {row.what}", *_numbers(row), WORDS[row.verdict], _remarks(row))
+            for row in rows
+        ],
+        columns=["Result", "Printed", "Ours", "Verdict", "What we found"],
     )
+    return table.loc[:, (table != "").any() | table.empty]
+
+
+def _numbers(row: Row) -> tuple[str, str]:
+    return ("", "") if row.kind == "claim" else (row.printed or "–", row.computed_text or "–")
+
+
+def _remarks(row: Row) -> str:
+    remarks = [row.computed_text] if row.kind == "claim" else []
+    remarks.append("We cannot explain the difference" if row.cause == UNEXPLAINED else row.cause)
+    if row.basis == "stand-in":
+        remarks.append("This uses assumed inputs")
+    if row.reconstructed_verdict == "no-data":
+        remarks.append("With our reconstruction it cannot be tested")
+    elif row.reconstructed_verdict and row.kind == "claim":
+        remarks.append(f"With our reconstruction it {row.reconstructed_text.split(':')[0]}")
+    elif row.reconstructed_verdict:
+        verdict = WORDS[row.reconstructed_verdict]
+        remarks.append(f"Our reconstruction gives {row.reconstructed_text} ({verdict})")
+    return " ".join(_sentence(remark) for remark in remarks if remark)
+
+
+def _sentence(text: str) -> str:
+    first = text[0].upper() if text[0].isascii() else text[0]  # θ is not Θ.
+    return f"{first}{text[1:].rstrip('.')}."

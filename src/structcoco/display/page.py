@@ -1,16 +1,14 @@
 """What a notebook shows: computed prose, tables, figures and ledger rows.
 
-Each output holds text that nbval compares, and metadata from which the book lays it out. Under
-``structcoco reproduce``, each table and figure is also written to files.
+Each output holds text that nbval compares, and metadata from which the book lays it out and the
+ledger gathers its rows. Each table and figure is also exported, if `exports` has a folder.
 """
 
 import base64
 import io
-import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -19,12 +17,12 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from structcoco.display import ledger_tables
-from structcoco.display.digest import checksum, figure_digest
-from structcoco.display.style import COLOURS, legend_below, panels
-from structcoco.display.tables import TextTable, csv_bytes
-from structcoco.ledger import Reading, Row, Slip
-from structcoco.ledger.report import headline
+from structcoco.display import escape, exports, ledger_tables, sliders
+from structcoco.display.digest import figure_digest
+from structcoco.display.tables import TextTable
+from structcoco.ledger import Reconstruction, Row, Slip
+from structcoco.ledger.exhibits import exhibits
+from structcoco.ledger.report import as_record, row_text, tally
 
 _PAPER_EXHIBIT = re.compile(r"(table|figure)-(\d[\w-]*)")
 
@@ -35,39 +33,47 @@ class Page:
     Parameters
     ----------
     as_printed
-        Whether the notebook runs on the book's own inputs. If not, the page says so, and shows no
-        printed value, verdict or finding. A function, such as ``lambda: bank == BASE``, is asked
-        before each output, so that it also sees what a reader changes in a later cell.
+        Whether the notebook runs on the book's own inputs, as in ``lambda: bank == BASE``. It is
+        asked before each output, so it sees what a reader changes in a later cell. If it is false,
+        the page says so, and shows no printed value, verdict or finding.
+    units
+        The unit of each column that the page's frames have, as in ``{"coupon": "%"}``. A pure
+        number has "".
 
     Notes
     -----
     An exhibit's `name` is its file name and its anchor. "table-4" and "figure-2-1" are headed
-    "Table 4" and "Figure 2.1", after the paper. Captions and text are Markdown; cells are text.
+    "Table 4" and "Figure 2.1", after the paper. Captions and text are Markdown; cells are text. An
+    exhibit that only some parameters reach takes its own `as_printed`, true or false.
     """
 
-    def __init__(self, *, as_printed: bool | Callable[[], bool] = True) -> None:
-        self._test = as_printed if callable(as_printed) else lambda: as_printed
-        self._as_printed = True
-        self._look()
+    def __init__(
+        self,
+        *,
+        as_printed: Callable[[], bool] = lambda: True,
+        units: Mapping[str, str] | None = None,
+    ) -> None:
+        self._test = as_printed
+        self._units = dict(units or {})
+        self._unchanged = True
+        self._warnings: list[str] = []
+        self._last_exhibit = ""
+        self._check_inputs()
 
-    def _look(self) -> bool:
+    def _check_inputs(self) -> bool:
         """Once an input has changed, later results may rest on it, even if it changes back."""
-        if self._as_printed and not self._test():
-            self._as_printed = False
+        if self._unchanged and not self._test():
+            self._unchanged = False
             self.text(
                 "**These results use your parameters, not the paper's.** "
                 "They are not compared with anything that it prints."
             )
-        return self._as_printed
+        return self._unchanged
 
     @property
     def as_printed(self) -> bool:
         """Whether the inputs are still the book's own."""
-        return self._look()
-
-    @as_printed.setter
-    def as_printed(self, value: bool) -> None:
-        self._test, self._as_printed = lambda: value, bool(value)
+        return self._check_inputs()
 
     def text(self, markdown: str) -> None:
         """Prose with computed numbers, which holds for any parameters."""
@@ -78,56 +84,122 @@ class Page:
         if self.as_printed:
             self.text(markdown)
 
+    def warn(self, text: str) -> None:
+        """Plain text that the terminal, and every export that follows, must carry too."""
+        self._warnings.append(text)
+        _show({"text/markdown": f"**Note.** {escape.markdown(text)}"}, kind="text", warning=text)
+
     def table(
         self,
         name: str,
         frame: pd.DataFrame,
         caption: str,
         *,
+        layout: pd.DataFrame | None = None,
+        units: Mapping[str, str] | None = None,
         formats: str | Mapping[str, str] | None = None,
         printed: Iterable[str] = (),
         missing: str | None = None,
         stand_ins: Iterable[str] = (),
         symbols: Mapping[str, str] | None = None,
+        links: Mapping[str, str] | None = None,
         inputs: bool = False,
+        as_printed: bool | None = None,
+        **described: Any,
     ) -> None:
-        """Show a whole table. `printed` names the columns that belong to the comparison.
+        """Show a whole table, and export it as CSV and LaTeX.
 
-        `stand_ins` are words that stand in for a number, and are aligned as one. `symbols` maps a
-        header or cell to what the page shows, with mathematics between dollar signs, as in
-        ``{"R_S, %": "$R_S$, %"}``. `inputs` marks a table that restates the parameters, and so is
-        no result of them.
+        Parameters
+        ----------
+        frame
+            The tidy numbers, which become the CSV.
+        layout
+            The same numbers as the page and LaTeX show them, if not as in `frame`. Its headers or
+            the caption must give the units.
+        formats, missing
+            A format for all the floats shown, or one for each column; and the text of a gap.
+        printed
+            The columns, of either frame, that belong to the comparison with the paper.
+        stand_ins
+            Words that take the place of a number, and are aligned as one.
+        symbols
+            What to show for a header or cell, with mathematics: ``{"R_S, %": "$R_S$, %"}``.
+        links
+            The address that a cell leads to, by its text.
+        inputs
+            Whether the table only restates the parameters, and so is no result of them.
         """
-        if isinstance(frame.columns, pd.MultiIndex):
-            raise ValueError(f"{name}: give the table one row of column names")
-        if any(frame.index.names):
-            frame = frame.reset_index()
-        elif not pd.api.types.is_integer_dtype(frame.index):
-            raise ValueError(f"{name}: name the table's index, so that it becomes a column")
-        if not self.as_printed:
-            frame = frame.drop(columns=list(printed), errors="ignore")
-        table = TextTable.of(frame, formats or {}, missing)
-        table = replace(table, stand_ins=frozenset(stand_ins), symbols=symbols or {})
-        caption = self._caption(name, caption)
+        as_printed = self.as_printed if as_printed is None else as_printed
+        hidden = [] if as_printed else list(printed)
+        units = self._units | dict(units or {})
+        frame = _flat(name, frame, hidden)
+        shown = frame if layout is None else _flat(name, layout, hidden)
+        table = replace(
+            TextTable.of(shown, formats or {}, missing),
+            stand_ins=frozenset(stand_ins),
+            symbols=symbols or {},
+            links=links or {},
+        )
+        if layout is None:
+            table = replace(table, header=list(map(str, exports.with_units(frame, units))))
+        caption = self._caption(name, caption, as_printed)
+        described |= self._export(name, frame, units)
         _show({"text/markdown": caption}, kind="caption")
         data = {"text/html": table.html(), "text/plain": table.text()}
-        _show(data, kind="table", name=name, caption=caption)
-        if folder := _export_folder():
-            (folder / f"{name}.csv").write_bytes(csv_bytes(frame))
-            (folder / f"{name}.tex").write_text(table.latex(), encoding="utf-8")
+        _show(data, kind="table", name=name, caption=caption, **described)
+        if target := exports.path(f"{name}.tex"):
+            heading = " ".join(
+                [escape.markdown_to_latex(caption), *map(escape.latex, self._warnings)]
+            )
+            target.write_text(table.latex(caption=heading, label=f"tab:{name}"), encoding="utf-8")
 
-    def data(self, name: str, frame: pd.DataFrame, label: str) -> None:
-        """Offer a table as a CSV file at full precision, without showing it."""
-        label = self._caption(name, label)
-        _show(
-            {"text/plain": f"{name}.csv: {len(frame)} rows"}, kind="data", name=name, caption=label
-        )
-        if folder := _export_folder():
-            (folder / f"{name}.csv").write_bytes(csv_bytes(frame))
+    def data(
+        self, name: str, frame: pd.DataFrame, label: str, *, units: Mapping[str, str] | None = None
+    ) -> None:
+        """Offer a table as a CSV file, without showing it."""
+        label = self._caption(name, label, self.as_printed)
+        described = self._export(name, frame, self._units | dict(units or {}))
+        text = f"{name}.csv: {len(frame)} rows"
+        _show({"text/plain": text}, kind="data", name=name, caption=label, **described)
 
-    def figure(self, name: str, figure: Figure, caption: str, *, alt: str, digits: int = 6) -> None:
-        """Show a figure. `digits` is how many digits of its data are the same on every machine."""
-        self._picture(name, figure, caption, alt, figure_digest(figure, digits))
+    def figure(
+        self,
+        name: str,
+        figure: Figure,
+        caption: str,
+        *,
+        alt: str,
+        data: pd.DataFrame | None = None,
+        units: Mapping[str, str] | None = None,
+        printed: Iterable[str] = (),
+        digits: int = 6,
+        as_printed: bool | None = None,
+        **described: Any,
+    ) -> None:
+        """Show a figure, and export it as PNG and PDF, and its numbers as CSV.
+
+        Parameters
+        ----------
+        data
+            The tidy numbers that it draws. Only a diagram, or a figure of outside data, has none.
+        digits
+            How many digits of the drawn data are the same on every machine.
+        """
+        as_printed = self.as_printed if as_printed is None else as_printed
+        caption = self._caption(name, caption, as_printed)
+        if data is not None:
+            data = _flat(name, data, [] if as_printed else list(printed))
+            described |= self._export(name, data, self._units | dict(units or {}))
+        digest = figure_digest(figure, digits)
+        png = io.BytesIO()
+        figure.savefig(png, format="png", dpi=150, metadata={"Software": None})
+        picture = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": digest}
+        _show(picture, kind="figure", name=name, caption=caption, alt=alt, **described)
+        _show({"text/markdown": caption}, kind="caption")
+        if target := exports.path(f"{name}.png"):
+            target.write_bytes(png.getvalue())
+            figure.set_layout_engine("none")
+            figure.savefig(target.with_suffix(".pdf"), dpi=200, metadata={"CreationDate": None})
 
     def slider(
         self,
@@ -143,79 +215,89 @@ class Page:
         alt: str,
         digits: int = 6,
     ) -> None:
-        """Curves under a slider. `frames` maps each slider position to its curves by name.
+        """Curves that move with a parameter. `frames` maps each of its values to curves by name.
 
-        Every position has the same curves, and NaN leaves a gap. The site shows the slider; Jupyter
-        and the PDF show the position `start`, with the other positions faint behind it.
+        Every value has the same curves, and NaN leaves a gap. The site shows a slider. Jupyter and
+        the PDF show the value `start`, with the others faint behind it. Both labels give units.
         """
-        x = np.asarray(x, dtype=float)
-        curves = list(frames[start])
-        values = np.array([[frame[curve] for curve in curves] for frame in frames.values()], float)
-        figure, axes = panels()
-        for index, curve in enumerate(curves):
-            others = np.unique(values[:, index], axis=0)
-            axes.plot(x, others.T, color=COLOURS[index], linewidth=0.7, alpha=0.25)
-            axes.plot(x, frames[start][curve], color=COLOURS[index], linewidth=2.2, label=curve)
-        axes.set(xlabel=x_label, ylabel=y_label, title=f"{parameter}: {start} (others faint)")
-        legend_below(figure, columns=min(len(curves), 3))
-        digest = f"{'|'.join([parameter, *frames, *curves])}\nx {checksum(x, digits)}"
-        slider = {
-            "x": _rounded(x, digits),
-            "y": [[_rounded(curve, digits) for curve in frame] for frame in values],
-            "positions": list(frames),
-            "start": list(frames).index(start),
-            "curves": curves,
-            "colours": COLOURS[: len(curves)],
-            "labels": {"parameter": parameter, "x": x_label, "y": y_label},
-        }
-        digest += f"\ny {checksum(values, digits)}"
-        self._picture(name, figure, caption, alt, digest, slider=slider)
+        slider = sliders.Slider(np.asarray(x, float), frames, parameter, start, x_label, y_label)
+        self.figure(
+            name,
+            slider.figure(),
+            caption,
+            alt=alt,
+            data=slider.frame(),
+            units={x_label: "", y_label: ""},
+            digits=digits,
+            slider=slider.for_site(digits),
+        )
+
+    def record(self, rows: Iterable[Row]) -> None:
+        """Enter rows in the ledger, linked to the exhibit above. `rows` may be a generator, which
+        then runs only on the book's own inputs."""
+        if self.as_printed:
+            rows = list(rows)
+            counted = f"*Beside the paper, in the ledger: {tally(rows)}.*"
+            data = {"text/markdown": counted, "text/plain": "\n".join(map(row_text, rows))}
+            _show(data, kind="rows", rows=list(map(asdict, rows)), under=self._last_exhibit)
 
     def summary(self, rows: Sequence[Row]) -> None:
-        """The outcome for each of the paper's exhibits, and its verdicts counted."""
+        """The outcome for each of the paper's tables, figures and sections."""
         if self.as_printed:
-            self.table("verdicts", ledger_tables.exhibits_table(rows), headline(rows))
+            judged = exhibits(rows)
+            caption = (
+                "What reproduced. Each name leads to our version, and the "
+                "[scorecard](../scorecard/index.ipynb) explains the outcomes."
+            )
+            links = {exhibit.name: f"../{exhibit.link}" for exhibit in judged}
+            self.table("verdicts", ledger_tables.exhibits_table(judged), caption, links=links)
 
-    def reading(self, name: str, reading: Reading) -> None:
+    def reconstruction(self, name: str, reconstruction: Reconstruction) -> None:
         """Our account of what the authors ran, with the evidence for each part."""
         if self.as_printed:
-            caption = f'The reading "{reading.name}". No number in it is fitted.'
-            self.table(name, ledger_tables.reading_table(reading), caption)
+            parts = pd.DataFrame(reconstruction.parts, columns=["What we changed", "Evidence"])
+            caption = f'Our reconstruction "{reconstruction.name}" ({reconstruction.kind}).'
+            self.table(name, parts, caption, reconstruction=reconstruction.name)
 
     def ledger(self, name: str, rows: Sequence[Row], caption: str) -> None:
-        """Ledger rows: printed, computed, verdict and cause."""
+        """Show ledger rows: printed, computed, verdict and cause. It does not record them."""
         if self.as_printed:
-            self.table(name, ledger_tables.rows_table(rows), caption)
+            records = pd.DataFrame(map(as_record, rows), dtype=object)
+            self.table(name, records, caption, layout=ledger_tables.rows_table(rows))
 
     def slips(self, slips: Sequence[Slip]) -> None:
-        """The paper's slips, each with its size."""
+        """Show and record the paper's slips, each with its size."""
         if self.as_printed:
+            records = list(map(asdict, slips))
+            table = pd.DataFrame(records).set_axis(["Where", "Slip", "Effect"], axis=1)
             caption = "Formulas and statements that contradict the paper's own definitions."
-            self.table("slips", ledger_tables.slips_table(slips), caption)
+            self.table("slips", table, caption, slips=records)
 
-    def _caption(self, name: str, caption: str) -> str:
-        self._look()
+    def _caption(self, name: str, caption: str, as_printed: bool) -> str:
         if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", name):
             raise ValueError(f"exhibit name {name!r} must be lower-case words joined by hyphens")
+        self._last_exhibit = name
         if match := _PAPER_EXHIBIT.fullmatch(name):
             parts = [part.upper() for part in match[2].split("-") if part[0].isdigit()]
             title = f"{match[1].capitalize()} {'.'.join(parts)}"
-            return f"**{title}{'' if self.as_printed else ', with your parameters'}.** {caption}"
+            return f"**{title}{'' if as_printed else ', with your parameters'}.** {caption}"
         return caption
 
-    def _picture(
-        self, name: str, figure: Figure, caption: str, alt: str, digest: str, **extra: Any
-    ) -> None:
-        caption = self._caption(name, caption)
-        png = io.BytesIO()
-        figure.savefig(png, format="png", dpi=150, metadata={"Software": None})
-        data = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": digest}
-        _show(data, kind="figure", name=name, caption=caption, alt=alt, **extra)
-        _show({"text/markdown": caption}, kind="caption")
-        if folder := _export_folder():
-            (folder / f"{name}.png").write_bytes(png.getvalue())
-            figure.set_layout_engine("none")
-            figure.savefig(folder / f"{name}.pdf", dpi=200, metadata={"CreationDate": None})
+    def _export(self, name: str, frame: pd.DataFrame, units: Mapping[str, str]) -> dict[str, Any]:
+        """Write the CSV. Returns what the output's metadata says of it."""
+        exports.write_csv(name, frame, units, " ".join(self._warnings))
+        return {"csv": True, "without_units": exports.without_units(frame, units)}
+
+
+def _flat(name: str, frame: pd.DataFrame, hidden: list[str]) -> pd.DataFrame:
+    """The frame with its index as columns, less the hidden ones."""
+    if isinstance(frame.columns, pd.MultiIndex):
+        raise ValueError(f"{name}: give the table one row of column names")
+    if any(frame.index.names):
+        frame = frame.reset_index()
+    elif not pd.api.types.is_integer_dtype(frame.index):
+        raise ValueError(f"{name}: name the table's index, so that it becomes a column")
+    return frame.drop(columns=hidden, errors="ignore")
 
 
 def _show(data: Mapping[str, str], **description: Any) -> None:
@@ -223,12 +305,3 @@ def _show(data: Mapping[str, str], **description: Any) -> None:
     if "image/png" in data:
         metadata["image/png"] = {"width": 740}
     display(dict(data), metadata=metadata, raw=True)
-
-
-def _rounded(values: np.ndarray, digits: int) -> list[float | None]:
-    return [float(f"{v:.{min(digits, 5)}g}") if np.isfinite(v) else None for v in values]
-
-
-def _export_folder() -> Path | None:
-    folder = os.environ.get("STRUCTCOCO_EXHIBITS")
-    return Path(folder) if folder else None

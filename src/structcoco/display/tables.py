@@ -11,26 +11,27 @@ import numpy as np
 import pandas as pd
 
 from structcoco.display import escape
-from structcoco.display.csv import csv_bytes as csv_bytes
-from structcoco.ledger import VERDICTS
+from structcoco.ledger.rows import VERDICTS, WORDS
 
 # A number with any error, mark or short note; or a blank.
 _NUMERIC = re.compile(
     r"[-+−<>≤≥]? ?[\d,.]+(e[-+]?\d+)?%?( ± [\d.]+%?|\*| \([\w.-]+\)| of \d+)?|[–—]?"
 )
 _PROSE = 40
+_VERDICT_CLASSES = {WORDS[verdict]: f"verdict-{verdict}" for verdict in VERDICTS}
 # Roughly how many characters fit across a page in each LaTeX font size.
 _LINE = {"small": 92, "footnotesize": 102, "scriptsize": 118, "tiny": 160}
 
 
 @dataclass(frozen=True)
 class TextTable:
-    """A header and rows, every cell already text. `Page.table` explains the other two fields."""
+    """A header and rows, every cell already text. `Page.table` explains the other fields."""
 
     header: list[str]
     rows: list[list[str]]
     stand_ins: frozenset[str] = frozenset()
     symbols: Mapping[str, str] = field(default_factory=dict)
+    links: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -90,9 +91,11 @@ class TextTable:
         def line(cells: list[str], tag: str) -> str:
             parts = []
             for cell, kind in zip(cells, kinds, strict=True):
-                style = f"verdict-{cell}" if cell in VERDICTS and tag == "td" else kind
+                style = _VERDICT_CLASSES.get(cell, kind) if tag == "td" else kind
                 opening = f'{tag} class="{style}"' if style else tag
                 shown = self._written(cell, html.escape, _html_formula)
+                if cell in self.links:
+                    shown = f'<a href="{html.escape(self.links[cell])}">{shown}</a>'
                 parts.append(f"<{opening}>{shown}</{tag}>")
             return f"<tr>{''.join(parts)}</tr>"
 
@@ -102,8 +105,8 @@ class TextTable:
             f"<thead>{line(self.header, 'th')}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
         )
 
-    def latex(self) -> str:
-        """A LaTeX table that fits the line, and breaks across pages."""
+    def latex(self, *, caption: str, label: str) -> str:
+        """A LaTeX table that fits the line, and breaks across pages. `caption` is LaTeX too."""
         least, wanted = [], []
         for name, column in zip(self.header, self._columns(), strict=True):
             word = max((len(w) for cell in [name, *column] for w in cell.split()), default=1)
@@ -131,6 +134,8 @@ class TextTable:
                 r"% Needs \usepackage{array,booktabs,longtable}",
                 rf"\begingroup\{size}\setlength{{\tabcolsep}}{{3pt}}",
                 rf"\begin{{longtable}}{{{layout}}}",
+                rf"\caption{{{caption}}}\label{{{label}}}\\",
+                *(r"\toprule", head, r"\midrule", r"\endfirsthead"),
                 *(r"\toprule", head, r"\midrule", r"\endhead"),
                 *body,
                 *(r"\bottomrule", r"\end{longtable}", r"\endgroup", ""),
@@ -139,7 +144,7 @@ class TextTable:
 
 
 def _html_formula(latex: str) -> str:
-    return rf'<span class="math">\({html.escape(latex)}\)</span>'
+    return rf'<span class="math mathjax_process">\({html.escape(latex)}\)</span>'
 
 
 def _cell(value: Any, spec: str | None, missing: str | None, column: object) -> str:

@@ -3,7 +3,7 @@
 from structcoco.ledger.rows import (
     BASES,
     VERDICTS,
-    Reading,
+    Reconstruction,
     Row,
     Slip,
     claim,
@@ -12,4 +12,18 @@ from structcoco.ledger.rows import (
     number,
 )
 
-__all__ = ["BASES", "VERDICTS", "Reading", "Row", "Slip", "claim", "label", "no_data", "number"]
+__all__ = [
+    "BASES",
+    "VERDICTS",
+    "Reconstruction",
+    "Row",
+    "Slip",
+    "claim",
+    "label",
+    "no_data",
+    "number",
+]
+
+
+def Reading(name, parts):  # type: ignore  # TRANSITION
+    return Reconstruction(name, "assumed inputs", parts)

@@ -4,16 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from structcoco.ledger.rows import BASES, Basis, Row
+from structcoco.ledger.rows import AGREEING, Kind, Row
 
-OUTCOMES = AS_PRINTED, UNDER_READING, NOT_REPRODUCED, UNDECIDED = (
-    "reproduced as printed",
-    "reproduced under our reading",
-    "not reproduced",
-    "cannot be decided",
-)
-EVIDENCE: tuple[Basis, ...] = ("model", "outside")
-"""The bases that test a paper. The others test its arithmetic, or our own assumptions."""
+AS_PRINTED = "reproduced as printed"
+RECONSTRUCTED: dict[Kind, str] = {
+    "repeated error": "reproduced by repeating an error",
+    "corrected formula": "reproduced with a corrected formula",
+    "assumed inputs": "reproduced with assumed inputs",
+}
+NOT_REPRODUCED = "not reproduced"
+UNTESTABLE = "cannot be tested"
+OUTCOMES = (AS_PRINTED, *RECONSTRUCTED.values(), NOT_REPRODUCED, UNTESTABLE)
 
 # One share for every paper. Below one, so that a stray misprint does not sink a large table.
 _ENOUGH = 0.75
@@ -23,72 +24,94 @@ _ORDER = ("Table", "Figure", "Section", "Appendix")
 
 @dataclass(frozen=True)
 class Count:
-    """How many rows match or are close, of those that can be decided, of all."""
+    """How many rows agree with the paper and how many differ. The rest cannot be tested."""
 
     agree: int
-    decided: int
+    differ: int
     rows: int
 
     @classmethod
     def of(cls, verdicts: Sequence[str]) -> "Count":
-        agree = sum(verdict in ("matches", "close") for verdict in verdicts)
-        return cls(agree, agree + verdicts.count("differs"), len(verdicts))
-
-    @property
-    def decides(self) -> bool:
-        """Whether at least half of the rows can be decided."""
-        return 2 * self.decided >= self.rows
+        agree = sum(verdict in AGREEING for verdict in verdicts)
+        return cls(agree, verdicts.count("differs"), len(verdicts))
 
     @property
     def reproduces(self) -> bool:
-        return self.decides and self.agree >= _ENOUGH * self.decided
+        return self.agree >= _ENOUGH * self.rows
+
+    @property
+    def fails(self) -> bool:
+        """Whether too few would agree even if every row that cannot be tested did."""
+        return self.rows - self.differ < _ENOUGH * self.rows
 
     def __str__(self) -> str:
-        undecided = f", {self.rows - self.decided} undecided" * (self.rows > self.decided)
-        return f"{self.agree} of {self.decided}{undecided}" if self.decided else "–"
+        return f"{self.agree} of {self.rows}" if self.agree or self.differ else "–"
 
 
 @dataclass(frozen=True)
 class Exhibit:
-    """Rows that are judged together, and their counts as written and under our reading."""
+    """A table, figure or section, with the rows that decide its outcome."""
 
     name: str
-    basis: Basis
-    as_printed: Count
-    under_reading: Count | None
+    rows: tuple[Row, ...]
 
     @classmethod
     def of(cls, name: str, rows: Sequence[Row]) -> "Exhibit":
-        """Judge by the rows that test the paper, or failing those by the next best basis.
+        """Arithmetic on printed numbers tests no model, so it counts only where it stands alone."""
+        return cls(name, tuple([row for row in rows if row.basis != "arithmetic"] or rows))
 
-        A cell that our copy has lost says nothing about the others, and is left out.
-        """
-        rows = [row for row in rows if row.printed is not None] or rows
-        basis = min((row.basis for row in rows), key=BASES.index)
-        rows = [row for row in rows if row.basis == basis or row.basis in EVIDENCE]
-        read = Count.of([row.reconstructed_verdict or row.verdict for row in rows])
-        written = Count.of([row.verdict for row in rows])
-        return cls(name, basis, written, read if any(row.reading for row in rows) else None)
+    @property
+    def as_printed(self) -> Count:
+        """The count on the paper's own inputs and formulas."""
+        return Count.of([_as_printed(row) for row in self.rows])
+
+    @property
+    def reconstructed(self) -> Count:
+        """The count with our reconstructions and assumed inputs."""
+        return Count.of([row.reconstructed_verdict or row.verdict for row in self.rows])
 
     @property
     def outcome(self) -> str:
-        best = self.under_reading or self.as_printed
         if self.as_printed.reproduces:
             return AS_PRINTED
-        if best.reproduces:
-            return UNDER_READING
-        return NOT_REPRODUCED if best.decides else UNDECIDED
+        if not self.reconstructed.reproduces:
+            return NOT_REPRODUCED if self.reconstructed.fails else UNTESTABLE
+        changes = [
+            "assumed inputs" if row.basis == "stand-in" else row.reconstruction_kind
+            for row in self.rows
+            if _as_printed(row) not in AGREEING
+            and (row.reconstructed_verdict or row.verdict) in AGREEING
+        ]
+        # Of several changes, the one that departs furthest from the paper names the outcome.
+        return next(RECONSTRUCTED[kind] for kind in reversed(RECONSTRUCTED) if kind in changes)
+
+    @property
+    def link(self) -> str:
+        """Where the book shows it."""
+        anchor = "-" + re.sub(r"[ .]", "-", self.name.lower())
+        links = [row.link for row in self.rows]
+        return next((link for link in links if link.endswith(anchor)), links[0])
+
+
+def _as_printed(row: Row) -> str:
+    return "no-data" if row.basis == "stand-in" else row.verdict
+
+
+def place(row: Row) -> str:
+    """The first table, figure or section that a row names."""
+    named = _PLACE.search(row.where)
+    return named[0] if named else row.where
+
+
+def position(row: Row) -> tuple[int, list[str]]:
+    """A key that sorts rows by their place: tables, figures, sections, and then the rest."""
+    kind, *numbers = re.split(r"[ .]", place(row))
+    return (*_ORDER, kind).index(kind), [part.zfill(4) for part in (kind, *numbers)]
 
 
 def exhibits(rows: Sequence[Row]) -> list[Exhibit]:
-    """The rows grouped by the first table, figure or section that their place names."""
+    """The rows grouped by their place."""
     groups: dict[str, list[Row]] = {}
-    for row in rows:
-        place = _PLACE.search(row.where)
-        groups.setdefault(place[0] if place else row.where, []).append(row)
-
-    def position(name: str) -> tuple[int, list[str]]:
-        kind, *numbers = re.split(r"[ .]", name)
-        return (*_ORDER, kind).index(kind), [number.zfill(4) for number in numbers]
-
-    return [Exhibit.of(name, groups[name]) for name in sorted(groups, key=position)]
+    for row in sorted(rows, key=position):
+        groups.setdefault(place(row), []).append(row)
+    return [Exhibit.of(name, group) for name, group in groups.items()]

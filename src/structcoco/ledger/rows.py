@@ -12,7 +12,20 @@ Verdict = Literal["matches", "close", "differs", "no-data"]
 VERDICTS: tuple[Verdict, ...] = ("matches", "close", "differs", "no-data")
 Basis = Literal["model", "outside", "stand-in", "arithmetic"]
 BASES: tuple[Basis, ...] = ("model", "outside", "stand-in", "arithmetic")
+Kind = Literal["repeated error", "corrected formula", "assumed inputs"]
+AGREEING = ("matches", "close")
 UNEXPLAINED = "unexplained"
+WORDS: dict[str, str] = {
+    "matches": "matches",
+    "close": "close",
+    "differs": "differs",
+    "no-data": "cannot be tested",
+    "model": "the paper's inputs",
+    "outside": "the author's data",
+    "stand-in": "assumed inputs",
+    "arithmetic": "arithmetic",
+}
+"""What the book calls each verdict and basis."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +49,12 @@ class Row:
     basis
         What our value rests on: the paper's "model", "outside" data, a "stand-in" for inputs that
         we assumed, or mere "arithmetic" on printed numbers.
-    reading
-        The name of our best account of what the authors ran, if it is not what they wrote.
+    reading, reconstruction_kind
+        The name and kind of our `Reconstruction`, if the authors seem to have run something else.
     reconstructed, reconstructed_verdict
-        Our value under that reading, and its verdict by the same rules.
+        Our value with that reconstruction, and its verdict by the same rules.
+    link
+        The notebook that computes it, and the anchor of its exhibit.
     """
 
     id: str
@@ -54,6 +69,8 @@ class Row:
     reading: str | None = None
     reconstructed: float | str | None = None
     reconstructed_verdict: Verdict | None = None
+    reconstruction_kind: Kind | None = None
+    link: str = ""
 
     @property
     def computed_text(self) -> str:
@@ -62,23 +79,28 @@ class Row:
 
     @property
     def reconstructed_text(self) -> str:
-        """The same, under our reading."""
+        """The same, with our reconstruction."""
         return _shown(self.reconstructed, self.printed)
 
-    def under(self, reading: str, judged: "Row") -> Self:
-        """This row, with the value and verdict of `judged`: the same result under a reading."""
+    def under(self, reconstruction: "Reconstruction", judged: "Row") -> Self:
+        """This row, with the value and verdict of `judged`: the same result, reconstructed."""
         if (judged.id, judged.printed) != (self.id, self.printed):
-            raise ValueError(f"ledger row {self.id}: its reading judges {judged.id} instead")
+            raise ValueError(f"ledger row {self.id}: its reconstruction judges {judged.id} instead")
+        if isinstance(reconstruction, str):  # TRANSITION
+            reconstruction = Reconstruction(reconstruction, "assumed inputs")  # TRANSITION
         return replace(
             self,
-            reading=reading,
+            reading=reconstruction.name,
+            reconstruction_kind=reconstruction.kind,
             reconstructed=judged.computed,
             reconstructed_verdict=judged.verdict,
         )
 
-    def undecided(self, cause: str) -> Self:
-        """This row as *no-data*: the answer is unidentified, or turns on what we assumed."""
+    def untestable(self, cause: str) -> Self:
+        """This row as *no-data*: the data do not determine it, or it turns on what we assumed."""
         return replace(self, verdict="no-data", cause=cause)
+
+    undecided = untestable  # TRANSITION
 
 
 def _shown(value: float | str | None, printed: str | None) -> str:
@@ -128,7 +150,7 @@ def number(
     if high - low + 6 * noise >= abs(target):
         source = "Rounded inputs and simulation noise" if noise else "The rounded inputs"
         ends = " to ".join(_shown(end, printed) for end in (low - 3 * noise, high + 3 * noise))
-        return row.undecided(f"{source} allow {ends}, a band as wide as the value.")
+        return row.untestable(f"{source} allow {ends}, a band as wide as the value.")
     within = "the rounding of the printed inputs" if gap <= 0 else "the simulation's noise"
     return replace(row, verdict="close", cause=cause or f"Within {within}.")
 
@@ -197,19 +219,22 @@ def no_data(
 
 
 @dataclass(frozen=True)
-class Reading:
-    """Our best account of what a paper's authors ran. It has no fitted number.
+class Reconstruction:
+    """Our account of what a paper's authors ran. It changes their method, and never their claim.
 
     Attributes
     ----------
     name
         What the ledger's rows call it.
+    kind
+        Whether we repeat an error of theirs, correct a formula, or assume inputs.
     parts
-        Each departure from the text, with the evidence for it that does not come from the fit.
+        Each departure from the text, with the evidence for it.
     """
 
     name: str
-    parts: tuple[tuple[str, str], ...]
+    kind: Kind
+    parts: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)

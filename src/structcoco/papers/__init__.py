@@ -1,7 +1,8 @@
-"""The papers: for each, its scenarios and what we compute for every result that it prints.
+"""The papers. Each has a package with the same modules, and a chapter of notebooks.
 
-A paper's package has a module ``ledger`` with the functions ``rows()`` and ``slips()``, and the ids
-of its ``MAIN_CLAIMS``. If a row names a reading, ``readings()`` there describes it.
+``inputs`` has the paper's parameters, and ``reconstruction`` what its authors seem to have run. A
+notebook computes each exhibit, and hands the result to ``printed`` or ``claims``, which judge it.
+``slips`` sizes the formulas that contradict the paper's definitions.
 """
 
 import functools
@@ -17,7 +18,7 @@ from structcoco.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from structcoco.ledger import Reading, Row, Slip
+    from structcoco.ledger import Row, Slip
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,31 +41,52 @@ PAPERS = {
 
 
 def ledger(paper: str) -> "list[Row]":
-    """Every result that the paper prints, beside ours and with a verdict."""
-    return cached(_ledger_module(paper).rows)()
+    """Every result that a paper prints, beside ours and with a verdict.
+
+    Parameters
+    ----------
+    paper
+        A chapter's name, such as "hilscher-raviv".
+
+    Returns
+    -------
+    list of Row
+        As the chapter's notebooks recorded them. ``structcoco reproduce`` computes them again.
+    """
+    from structcoco.ledger import recorded
+
+    return recorded.rows(_known(paper))
 
 
 def slips(paper: str) -> "list[Slip]":
-    """The formulas and statements that contradict the paper's own definitions."""
-    return cached(_ledger_module(paper).slips)()
+    """The formulas and statements that contradict a paper's own definitions.
 
+    Parameters
+    ----------
+    paper
+        A chapter's name, such as "hilscher-raviv".
 
-def readings(paper: str) -> "list[Reading]":
-    """Our accounts of what the authors ran, where that is not what they wrote."""
-    module = _ledger_module(paper)
-    return cached(module.readings)() if hasattr(module, "readings") else []
+    Returns
+    -------
+    list of Slip
+        As the chapter's notebooks recorded them.
+    """
+    from structcoco.ledger import recorded
+
+    return recorded.slips(_known(paper))
 
 
 def main_claims(paper: str) -> "list[Row]":
     """The rows for what the paper's abstract and conclusions rest on."""
     rows = {row.id: row for row in ledger(paper)}
-    return [rows[id] for id in getattr(_ledger_module(paper), "MAIN_CLAIMS", ())]
+    package = importlib.import_module(f"{__name__}.{paper.replace('-', '_')}")
+    return [rows[id] for id in package.MAIN_CLAIMS]
 
 
-def _ledger_module(paper: str) -> Any:
+def _known(paper: str) -> str:
     if paper not in PAPERS:
         raise InputError("paper", f"{paper!r} is unknown; choose from {', '.join(PAPERS)}")
-    return importlib.import_module(f"{__name__}.{paper.replace('-', '_')}.ledger")
+    return paper
 
 
 def read_data(paper: str, name: str) -> "pd.DataFrame":
@@ -84,7 +106,7 @@ def read_data(paper: str, name: str) -> "pd.DataFrame":
 
 
 def cached(function: Function) -> Function:
-    """Keep a slow function's results on disk, so that notebooks and the ledger share them.
+    """Keep a slow function's results on disk, so that notebooks share them.
 
     The key is the arguments and a fingerprint of all source and data that the paper can reach,
     outside data included, so a result is never stale. Pass values, not the names of other files.
@@ -124,6 +146,7 @@ def _fingerprint(paper: str) -> str:
     unreachable = [PACKAGE / "cli", PACKAGE / "display"]
     if paper in PAPERS:
         own = {paper, paper.replace("-", "_"), *PAPERS[paper].models}
+        unreachable.append(PACKAGE / "studies")
         for parent in (DATA, PACKAGE / "papers", PACKAGE / "models"):
             unreachable += [folder for folder in parent.iterdir() if folder.name not in own]
     return fingerprint(unreachable)

@@ -41,6 +41,16 @@ def value_with_audits(
         uses the closed forms. "exact" integrates from audit to audit.
     barriers
         Whether only conversion waits for an audit, as in the paper, or seizure does too.
+
+    Returns
+    -------
+    AuditedValues
+        The deposits, the CoCo and the equity.
+
+    References
+    ----------
+    Hilscher and Raviv (2014), working paper of September 2012, section 4.1.5.
+    The shift is that of Broadie, Glasserman and Kou (1997).
     """
     frequency = check("audits_per_year", audits_per_year, number("", above=0))
     both = check("barriers", barriers, choice("", "conversion", "both")) == "both"

@@ -1,5 +1,6 @@
 """The bank, and what each claim on it pays."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -17,15 +18,37 @@ class Bank(Inputs):
     """
 
     broadcasts: ClassVar[bool] = True
+    refused: ClassVar[Mapping[str, str]] = {
+        "leverage": "give asset_value in its place: the discounted debt divided by the leverage",
+        "coupon": "no claim in this model pays a coupon; rename the column to carry it through",
+    }
 
-    asset_value: Real = number("market value of the assets, V", above=0)
-    asset_volatility: Real = decimal("volatility of the assets, σ", above=0, at_most=2)
-    rate: Real = decimal("continuously compounded interest rate, r", at_least=-0.2, at_most=0.5)
-    maturity: Real = number("years until all the debt is due, T", above=0, at_most=200)
-    deposits_face: Real = number("amount due to depositors at maturity", above=0)
-    junior_face: Real = number("amount due on the CoCo or subordinated debt", at_least=0)
+    asset_value: Real = number(
+        "market value of the assets, V", above=0, headers=("assets", "total assets")
+    )
+    asset_volatility: Real = decimal(
+        "volatility of the assets, σ", above=0, at_most=2, headers=("volatility", "sigma")
+    )
+    rate: Real = decimal(
+        "continuously compounded interest rate, r",
+        at_least=-0.2,
+        at_most=0.5,
+        headers=("interest rate", "risk free rate"),
+    )
+    maturity: Real = number(
+        "years until all the debt is due, T", above=0, at_most=200, unit="years"
+    )
+    deposits_face: Real = number(
+        "amount due to depositors at maturity", above=0, headers=("deposits face value",)
+    )
+    junior_face: Real = number(
+        "amount due on the CoCo or subordinated debt", at_least=0, headers=("coco face",)
+    )
     conversion_ratio: Real = decimal(
-        "the CoCo holders' share of equity after conversion, α", at_least=0, at_most=1
+        "the CoCo holders' share of equity after conversion, α",
+        at_least=0,
+        at_most=1,
+        headers=("alpha",),
     )
     conversion_buffer: Real = decimal(
         "the CoCo converts when assets fall to this much above all the debt, β", at_least=0, below=1
@@ -67,6 +90,18 @@ def payoffs(bank: Bank, lowest: Array, final: Array) -> dict[str, Array]:
     """What each claim receives on paths with these lowest and final asset values (equations 4–6).
 
     Depositors of a seized bank are paid at seizure. All else is paid at maturity.
+
+    Parameters
+    ----------
+    bank
+        One bank.
+    lowest, final
+        The lowest and the last value of the assets on each path.
+
+    Returns
+    -------
+    dict
+        An array for each claim, by its name in `Values`.
     """
     seized, converted = lowest <= bank.default_barrier, lowest <= bank.conversion_barrier
     recovered = np.minimum(bank.default_barrier, bank.asset_value)

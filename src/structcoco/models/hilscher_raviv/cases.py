@@ -24,6 +24,7 @@ _BASE = {
 }
 
 MODEL = Model(
+    title="Hilscher and Raviv",
     inputs=Bank,
     outputs={
         "deposits": "value of the deposits, without insurance",

@@ -67,6 +67,15 @@ def risk_shifting(
         The range from which they choose.
     threshold
         The swing, as a share of assets, below which a change is not worth its cost.
+
+    Returns
+    -------
+    RiskShifting
+        The swing in the claim's value, and the risk that managers choose.
+
+    References
+    ----------
+    Hilscher and Raviv (2014), working paper of September 2012, section 4.1.
     """
     threshold = check("threshold", threshold, decimal("", at_least=0, below=1))
     grid = _volatilities(bank, lowest_volatility, highest_volatility)
@@ -83,6 +92,18 @@ def calmest_conversion_ratio(
 
     Equity is linear in the ratio, so its swing is convex, and bisection on the sign of the slope
     finds the minimum. Where the ratio has no effect, because conversion is out of reach, it is 0.
+
+    Parameters
+    ----------
+    bank
+        The bank. Its own volatility and ratio are ignored.
+    lowest_volatility, highest_volatility
+        The range from which managers choose.
+
+    Returns
+    -------
+    float or array
+        The ratio. The swing is the paper's measure, and this minimum is ours.
     """
     if np.any(bank.asset_value <= bank.conversion_barrier):
         raise InputError("asset_value", "is at or below the conversion barrier: no ratio to choose")

@@ -1,28 +1,38 @@
 """Simulation of the payoffs, as a check that uses none of the option formulas."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from structcoco.errors import InputError
 from structcoco.fields import Array, check, integer
 from structcoco.models.hilscher_raviv.bank import Bank, payoffs
+from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.streams import sum_blocks
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A simulated mean and its standard error."""
-
-    mean: float
-    error: float
-
-
 def simulate(bank: Bank, *, paths: int, seed: int) -> dict[str, Estimate]:
-    """Estimate one bank's junior claims and probabilities, by the names of `Values`.
+    """Estimate one bank's junior claims and probabilities.
 
     Each path draws the final asset value and then the lowest value of the Brownian bridge to it.
     There are no time steps, and so no bias.
+
+    Parameters
+    ----------
+    bank
+        One bank.
+    paths, seed
+        How many paths to draw, and from which random stream.
+
+    Returns
+    -------
+    dict
+        An `Estimate` for each result, by its name in `Values`.
+
+    References
+    ----------
+    Hilscher and Raviv (2014), working paper of September 2012, Tables 1 and 2.
     """
+    if bank.shape:
+        raise InputError("bank", "must be one bank, not an array of them")
     paths = check("paths", paths, integer("", at_least=2))
     variance = bank.asset_volatility**2 * bank.maturity
     discount = np.exp(-bank.rate * bank.maturity)
@@ -42,6 +52,8 @@ def simulate(bank: Bank, *, paths: int, seed: int) -> dict[str, Estimate]:
         names[:] = draws
         return np.array([[x.sum(), (x * x).sum()] for x in draws.values()])
 
-    mean, square = sum_blocks(block, paths=paths, seed=seed, block=2**15).T / paths
-    errors = np.sqrt(np.maximum(square - mean**2, 0.0) / (paths - 1))
-    return {name: Estimate(m, e) for name, m, e in zip(names, mean, errors, strict=True)}
+    sums = sum_blocks(block, paths=paths, seed=seed, block=2**15)
+    return {
+        name: Estimate.of_sums(total, squares, paths)
+        for name, (total, squares) in zip(names, sums, strict=True)
+    }

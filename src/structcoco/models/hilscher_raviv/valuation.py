@@ -32,6 +32,20 @@ def value(bank: Bank) -> Values:
 
     A bank at or below a barrier has already converted, or been seized.
 
+    Parameters
+    ----------
+    bank
+        The bank. Its fields may be arrays.
+
+    Returns
+    -------
+    Values
+        Each with the shape of the bank's fields.
+
+    References
+    ----------
+    Hilscher and Raviv (2014), working paper of September 2012, sections 2 and 3.
+
     Examples
     --------
     >>> bank = Bank(

@@ -94,7 +94,7 @@ def audit_swings(bank: Bank, audits_per_year: float) -> pd.DataFrame:
 def values_beside_simulation(bank: Bank, paths: int, seed: int) -> pd.DataFrame:
     """Each closed form beside its simulated estimate."""
     exact, simulated = vars(value(bank)), simulate(bank, paths=paths, seed=seed)
-    rows = [(name, exact[name], s.mean, s.error) for name, s in simulated.items()]
+    rows = [(name, exact[name], s.value, s.error) for name, s in simulated.items()]
     return pd.DataFrame(rows, columns=["Result", "Closed form", "Simulated", "Standard error"])
 
 
@@ -109,6 +109,6 @@ def simulated_swing(bank: Bank, paths: int = 200_000, seed: int = 1) -> tuple[fl
         simulate(bank.replace(asset_volatility=sigma), paths=paths, seed=seed)["equity"]
         for sigma in np.arange(1, 10) / 100
     ]
-    low, *_, high = sorted(estimates, key=lambda estimate: estimate.mean)
+    low, *_, high = sorted(estimates, key=lambda estimate: estimate.value)
     scale = 100 / float(bank.asset_value)
-    return scale * (high.mean - low.mean), scale * float(np.hypot(high.error, low.error))
+    return scale * (high.value - low.value), scale * float(np.hypot(high.error, low.error))
