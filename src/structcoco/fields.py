@@ -31,8 +31,9 @@ class Spec:
     words
         Words that a cell may hold, each with its value: ``{"annual": 1}``. None is a blank.
     unit
-        A "bond price" may be in percent of face. A "share price" is no percentage, and may be in
-        pence. "years" and "months" may be a tenor, such as 5y or 3M.
+        A "bond price" may be in percent of the field whose unit is "face", or else of 100. A "share
+        price" is no percentage, and may be in pence. A row's share prices are in one currency,
+        unless it gives an "exchange rate". "years" and "months" may be a tenor, such as 5y or 3M.
     """
 
     doc: str
@@ -45,7 +46,7 @@ class Spec:
     ndim: int = 0
     headers: tuple[str, ...] = ()
     words: Mapping[str, Any] = dataclasses.field(default_factory=dict, hash=False)
-    unit: Literal["", "bond price", "share price", "years", "months"] = ""
+    unit: Literal["", "bond price", "face", "share price", "exchange rate", "years", "months"] = ""
 
     @property
     def numeric(self) -> bool:

@@ -162,3 +162,13 @@ def parse_number(cell: Any, mark: str | None, *, strict: bool = False) -> float:
     plain = re.sub(rf"[^\d{fitting}]", "", digits).replace(",", ".")
     power = int(match["power"] or 0) + _POWERS[match["unit"]]
     return float(f"{'-' if sign in ('-', '()') else ''}{plain}e{power}")
+
+
+def read_number(cell: Any, name: str = "") -> float:
+    """One typed cell, such as ``5%``, ``50bp``, ``0,05`` or ``5y``, as a number."""
+    tenor = re.fullmatch(r"(.*\d) ?([yYmM])", str(cell))
+    try:
+        number = parse_number(tenor[1] if tenor else cell, None if "," in str(cell) else ".")
+    except ValueError as error:
+        raise InputError(name, str(error)) from None
+    return number / 12 if tenor and tenor[2] in "mM" else number
