@@ -100,7 +100,7 @@ def bench_pennacchi_price():
 
 
 def _daily(paths):
-    return pennacchi.simulate(DRAFT, paths=paths, seed=1, checks_per_year=250)
+    return pennacchi.simulate(DRAFT, paths=paths, seed=1, checks_per_year=250)["price"]
 
 
 def bench_pennacchi_simulation():
@@ -110,17 +110,16 @@ def bench_pennacchi_simulation():
         lambda: numpy_simulation(DRAFT, paths=paths, steps_per_year=250, seed=1),
     )
     mean, error, steps = peer.result
-    assert abs(mean - ours.result.price) < 4 * math.hypot(error, ours.result.price_error)
-    scale, rate = ours.result.path_steps / steps, ours.result.path_steps / ours.seconds / 1e6
+    assert abs(mean - ours.result.value) < 4 * math.hypot(error, ours.result.error)
+    rate = steps / ours.seconds / 1e6  # Both stop a path at conversion, so they take as many steps.
     yield Comparison(
         "Pennacchi's simulation on one thread, control variates included",
         "the same Euler scheme in vectorised NumPy, without controls",
         "4× the path-steps a second",
-        ratio(ours, peer, scale) >= 4,
+        ratio(ours, peer) >= 4,
         ours,
         peer,
-        f"{ours.result.price:.2f} ± {ours.result.price_error:.2f} against {mean:.2f} ± {error:.2f}",
-        scale=scale,
+        f"{ours.result.value:.2f} ± {ours.result.error:.2f} against {mean:.2f} ± {error:.2f}",
         remark=f"{rate:.0f} million path-steps a second. Drawing two normals takes half the time.",
     )
     if numba.config.NUMBA_NUM_THREADS >= 2:
@@ -144,7 +143,8 @@ def bench_pennacchi_simulation():
 def _one_grid(grid):
     distance = math.log(DRAFT.asset_to_deposits / DRAFT.conversion_threshold)
     states = States(*np.array([[distance, DRAFT.coco_to_deposits, DRAFT.rate, DRAFT.maturity]]).T)
-    return 100 * Equation(DRAFT, states, priced=True, shock_scale=1).solve(grid, 1e-9)[0][0]
+    equation = Equation(DRAFT, states, priced=True, shock=DRAFT.asset_volatility)
+    return 100 * equation.solve(grid, 1e-9)[0][0]
 
 
 def bench_pennacchi_accuracy():
@@ -156,6 +156,8 @@ def bench_pennacchi_accuracy():
         plain = measure(lambda n=paths: _plain_simulation(n), repeats=1)
         yield Tradeoff(problem, "Plain simulation", plain.seconds, plain.result[1] / paths**0.5)
         ours = measure(lambda n=paths: pennacchi.simulate(DRAFT, paths=n, seed=1), repeats=1)
-        yield Tradeoff(problem, "Simulation with controls", ours.seconds, ours.result.price_error)
+        yield Tradeoff(
+            problem, "Simulation with controls", ours.seconds, ours.result["price"].error
+        )
     usual, larger = (measure(lambda g=g: _one_grid(g), repeats=2) for g in ((16, 3, 4), (40, 6, 8)))
     yield Growth("Pennacchi's solver, one grid", "192 nodes", "1,920 nodes", usual, larger)

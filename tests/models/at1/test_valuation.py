@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from structcoco import ConvergenceError, NoSolutionError
-from structcoco.models import at1
+from structcoco.models import at1, derivative
 from structcoco.models.at1 import value
-from structcoco.models.derivative import CoCo, equity_value
+from structcoco.models.derivative import CoCo
 from tests.models.at1 import reference
 from tests.models.at1.reference import BOND, EVERY_FEATURE
 
@@ -58,7 +58,7 @@ def test_a_dated_bond_against_the_closed_form(changes):
     bond = DATED.replace(**changes)
     shared = bond.as_dict().keys() & CoCo.__dataclass_fields__.keys()
     coco = CoCo(maturity=YEARS, **{name: getattr(bond, name) for name in shared})
-    exact, found = equity_value(coco), value(bond)
+    exact, found = derivative.value(coco, "equity"), value(bond)
     assert found.price == pytest.approx(exact.price, abs=0.005)
     assert found.loss_probability == pytest.approx(exact.conversion_probability, abs=5e-4)
 
@@ -109,7 +109,7 @@ def test_sensitivities_against_the_closed_form():
     def price(name, bump):
         terms = {"coupon": 0.07, "trigger_price": 22, "loss_absorption": "write-down"}
         moved = inputs | {name: inputs[name] + bump}
-        return equity_value(CoCo(maturity=YEARS, **terms, **moved)).price
+        return derivative.value(CoCo(maturity=YEARS, **terms, **moved), "equity").price
 
     slopes = [(price(name, 1e-5) - price(name, -1e-5)) / 2e-5 for name in inputs]
     assert [found.delta, found.vega, found.rho] == pytest.approx(slopes, rel=2e-3)

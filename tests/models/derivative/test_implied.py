@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from structcoco.errors import InputError, NoSolutionError
-from structcoco.models.derivative import CoCo, equity_value, implied_triggers, price
+from structcoco.models.derivative import CoCo, implied_triggers, price, value
 from tests.models.derivative.reference import THESIS
 
 BASE = CoCo(**THESIS)
@@ -33,7 +33,7 @@ def test_a_write_down_has_one_root_and_none_above_the_riskless_bond():
     with pytest.raises(NoSolutionError, match="above every price"):
         implied_triggers(coco, 130, "equity")
     with pytest.raises(NoSolutionError, match="riskless bond"):
-        implied_triggers(coco, equity_value(coco).straight_bond, "equity")
+        implied_triggers(coco, value(coco, "equity").straight_bond, "equity")
 
 
 def test_arrays_are_refused():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import structcoco
 from structcoco.errors import ConvergenceError, InputError, NoSolutionError
-from structcoco.models.derivative import CoCo, credit_value, equity_value, par_coupon, price
+from structcoco.models.derivative import CoCo, par_coupon, price, value
 from structcoco.passage.brownian import Barrier
 from tests.models.derivative.reference import THESIS, QuantLibCoCo, exact_price
 
@@ -35,7 +35,7 @@ EXTREME = [
 
 @pytest.mark.parametrize("changes", ORDINARY)
 def test_equity_legs_match_quantlib(changes):
-    ours = equity_value(BASE.replace(**changes))
+    ours = value(BASE.replace(**changes), "equity")
     legs = ours.straight_bond, ours.knock_in_forward, ours.lost_coupons
     np.testing.assert_allclose(legs, QuantLibCoCo(**THESIS | changes).legs(), atol=1e-9)
 
@@ -71,7 +71,7 @@ def test_a_share_at_or_below_the_trigger_gets_its_conversion_value(approach):
     coco = BASE.replace(share_price=shares, dividend_yield=0.05)
     np.testing.assert_allclose(price(coco, approach), 100 * shares / 75)
     half = price(coco.replace(conversion_fraction=0.5), approach)
-    np.testing.assert_allclose(half, (100 * shares / 75 + equity_value(BASE).straight_bond) / 2)
+    np.testing.assert_allclose(half, (100 * shares / 75 + value(BASE, "equity").straight_bond) / 2)
     assert np.all(price(coco.replace(loss_absorption="write-down"), approach) == 0)
 
 
@@ -127,7 +127,7 @@ def test_an_unknown_approach_and_an_overflow_are_refused():
     with pytest.raises(InputError, match="approach"):
         price(BASE, "structural")
     with pytest.raises(ConvergenceError):
-        credit_value(BASE.replace(conversion_price=1, share_volatility=0.01, dividend_yield=0.3))
+        value(BASE.replace(conversion_price=1, share_volatility=0.01, dividend_yield=0.3), "credit")
 
 
 def _log_uniform(low, high):
@@ -150,7 +150,7 @@ def _log_uniform(low, high):
     )
 )
 def test_bounds_probabilities_and_money_units(coco):
-    credit, equity = credit_value(coco), equity_value(coco)
+    credit, equity = value(coco, "credit"), value(coco, "equity")
     share = Barrier(
         spot=coco.share_price,
         barrier=coco.trigger_price,

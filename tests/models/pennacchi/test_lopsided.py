@@ -68,8 +68,8 @@ def test_jumps_shortfalls_and_premiums_match_finite_differences():
     price, probability = (4 * finite_differences(JUMPY, 24) - finite_differences(JUMPY, 12)) / 3
     assert value(JUMPY, tolerance=1e-3).price == pytest.approx(price, abs=2e-3)
     assert conversion_probability(JUMPY) == pytest.approx(probability, abs=1e-4)
-    simulated = simulate(JUMPY, paths=20_000, seed=1, steps_per_year=100)
-    assert simulated.price == pytest.approx(price, abs=4 * simulated.price_error)
+    simulated = simulate(JUMPY, paths=20_000, seed=1, steps_per_year=100)["price"]
+    assert simulated.value == pytest.approx(price, abs=4 * simulated.error)
 
 
 def test_with_little_noise_the_bank_follows_its_differential_equation():

@@ -6,56 +6,70 @@ import numpy as np
 import pytest
 
 from structcoco.errors import InputError
-from structcoco.models.pennacchi import riskless_bond, simulate, value
+from structcoco.models.pennacchi import riskless_bond, simulate, simulate_payments, value
 from tests.models.pennacchi.reference import DRAFT, THESIS, numpy_simulation
 
 QUICK = {"steps_per_year": 25}
 
 
+def price(bank, **options):
+    return simulate(bank, **options)["price"]
+
+
+def test_the_paths_payments_have_the_mean_and_spread_of_a_plain_numpy_simulation():
+    payments = simulate_payments(THESIS, paths=10_001, seed=1, checks_per_year=25)
+    mean, error, _ = numpy_simulation(THESIS, paths=10_001, steps_per_year=25, seed=2)
+    assert payments.shape == (10_001,)
+    assert payments.mean() == pytest.approx(mean, abs=5 * error)
+    assert payments.std() / 100 == pytest.approx(error, rel=0.05)
+
+
 @pytest.mark.parametrize("bank", [DRAFT, THESIS])
 def test_discrete_checks_match_a_plain_numpy_simulation(bank):
-    ours = simulate(bank, paths=30_000, seed=1, checks_per_year=25, **QUICK)
+    ours = price(bank, paths=30_000, seed=1, checks_per_year=25, **QUICK)
     mean, error, _ = numpy_simulation(bank, paths=60_000, steps_per_year=25, seed=2)
-    assert abs(ours.price - mean) < 4 * math.hypot(error, ours.price_error)
+    assert abs(ours.value - mean) < 4 * math.hypot(error, ours.error)
 
 
 def test_rarer_checks_spare_the_coco_some_conversions():
-    found = [
-        simulate(THESIS, paths=4000, seed=1, checks_per_year=n, **QUICK).conversion_probability
+    probabilities = [
+        simulate(THESIS, paths=4000, seed=1, checks_per_year=n, **QUICK)[
+            "conversion_probability"
+        ].value
         for n in (0.1, 1, 12, None)
     ]
-    assert found == sorted(found)
+    assert probabilities == sorted(probabilities)
 
 
 def test_controls_cut_the_error_and_the_error_is_honest():
-    runs = [simulate(DRAFT, paths=2000, seed=seed, **QUICK) for seed in range(40)]
-    prices, errors = np.array([(run.price, run.price_error) for run in runs]).T
-    plain = simulate(DRAFT, paths=2000, seed=0, control_variates=False, **QUICK)
-    assert errors.mean() < plain.price_error / 3
+    runs = [price(DRAFT, paths=2000, seed=seed, **QUICK) for seed in range(40)]
+    prices, errors = np.array([(run.value, run.error) for run in runs]).T
+    plain = price(DRAFT, paths=2000, seed=0, control_variates=False, **QUICK)
+    assert errors.mean() < plain.error / 3
     assert 0.7 < prices.std(ddof=1) / errors.mean() < 1.4
     assert abs(prices.mean() - value(DRAFT).price) < 4 * errors.mean() / math.sqrt(40)
 
 
 def test_a_bond_that_is_nearly_certain_does_not_hide_rare_conversions():
     bank = DRAFT.replace(rate_volatility=0, conversion_multiple=0.5, maturity=1)
-    found = simulate(bank, paths=20_000, seed=1)
-    assert abs(found.price - value(bank).price) < 4 * found.price_error
+    ours = price(bank, paths=20_000, seed=1)
+    assert abs(ours.value - value(bank).price) < 4 * ours.error
 
 
 def test_the_rate_stays_right_far_beyond_fellers_condition():
     bank = DRAFT.replace(asset_to_deposits=5, target_asset_to_deposits=5, rate_volatility=0.8)
-    found = simulate(bank, paths=30_000, seed=1, control_variates=False, **QUICK)
-    assert abs(found.price - riskless_bond(bank)) < 4 * found.price_error
+    ours = price(bank, paths=30_000, seed=1, control_variates=False, **QUICK)
+    assert abs(ours.value - riskless_bond(bank)) < 4 * ours.error
 
 
 def test_a_scaled_shock_agrees_between_the_methods():
-    found = simulate(THESIS, paths=20_000, seed=1, shock_scale=0.1, steps_per_year=50)
-    assert abs(found.price - value(THESIS, shock_scale=0.1).price) < 4 * found.price_error
+    ours = price(THESIS, paths=20_000, seed=1, shock_scale=0.1, steps_per_year=50)
+    assert abs(ours.value - value(THESIS, shock_scale=0.1).price) < 4 * ours.error
 
 
 def test_a_converted_bank_gets_its_conversion_value():
-    found = simulate(DRAFT.replace(asset_to_deposits=1.01), paths=2000, seed=1)
-    assert (found.price, found.conversion_probability) == pytest.approx((25, 1))
+    results = simulate(DRAFT.replace(asset_to_deposits=1.01), paths=2000, seed=1)
+    assert [estimate.value for estimate in results.values()] == pytest.approx((25, 1))
 
 
 def test_the_result_does_not_depend_on_the_threads(monkeypatch):

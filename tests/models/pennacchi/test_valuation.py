@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 import QuantLib as ql
 from hypothesis import given, settings
@@ -48,9 +49,9 @@ HARD = {
 def test_solver_and_simulation_agree(bank):
     solved, simulated = value(bank), simulate(bank, paths=16_000, seed=1, steps_per_year=100)
     assert solved.price_error <= 0.01
-    assert abs(solved.price - simulated.price) < 0.01 + 4 * simulated.price_error
-    gap = conversion_probability(bank, tolerance=1e-3) - simulated.conversion_probability
-    assert abs(gap) < 1e-3 + 4 * simulated.conversion_probability_error
+    assert abs(solved.price - simulated["price"].value) < 0.01 + 4 * simulated["price"].error
+    gap = conversion_probability(bank, tolerance=1e-3) - simulated["conversion_probability"].value
+    assert abs(gap) < 1e-3 + 4 * simulated["conversion_probability"].error
 
 
 @pytest.mark.parametrize("bank", [DRAFT, THESIS, THESIS.replace(maturity=100)])
@@ -191,4 +192,15 @@ def test_the_price_respects_its_bounds(**changes):
 def test_a_strong_drift_away_from_the_trigger_is_stable(volatility, mean, reversion):
     bank = THESIS.replace(asset_volatility=volatility, jump_mean=mean, deposit_reversion=reversion)
     simulated = simulate(bank, paths=8000, seed=1)
-    assert value(bank).price == pytest.approx(simulated.price, abs=4 * simulated.price_error)
+    assert value(bank).price == pytest.approx(
+        simulated["price"].value, abs=4 * simulated["price"].error
+    )
+
+
+def test_values_hold_every_column_of_the_table_at_the_states_given():
+    bank = DRAFT.replace(rate=0.05, maturity=3)
+    row = structcoco.value("pennacchi", pd.DataFrame([bank.as_dict()])).iloc[0]
+    values = value(DRAFT, rate=0.05, maturity=3)
+    for name in ("price", "conversion_probability", "par_coupon", "riskless_bond"):
+        assert getattr(values, name) == pytest.approx(row[name], rel=1e-9)
+    assert values.riskless_bond == pytest.approx(riskless_bond(bank))

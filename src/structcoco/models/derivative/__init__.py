@@ -3,24 +3,15 @@
 from structcoco.models.derivative.contract import CoCo
 from structcoco.models.derivative.implied import implied_triggers
 from structcoco.models.derivative.sensitivity import Greeks, greeks
-from structcoco.models.derivative.valuation import (
-    CreditValues,
-    EquityValues,
-    credit_value,
-    equity_value,
-    par_coupon,
-    price,
-)
+from structcoco.models.derivative.valuation import Values, par_coupon, price, value
 
 __all__ = [
     "CoCo",
-    "CreditValues",
-    "EquityValues",
     "Greeks",
-    "credit_value",
-    "equity_value",
+    "Values",
     "greeks",
     "implied_triggers",
     "par_coupon",
     "price",
+    "value",
 ]

@@ -1,17 +1,16 @@
 """The two approaches as ``structcoco.value`` sees them."""
 
+from functools import partial
+
 from structcoco.fields import Real
 from structcoco.models import Model
 from structcoco.models.derivative.contract import CoCo
-from structcoco.models.derivative.valuation import credit_value, equity_value
+from structcoco.models.derivative.valuation import value
 
 
-def _credit(coco: CoCo) -> dict[str, Real]:
-    return vars(credit_value(coco))
-
-
-def _equity(coco: CoCo) -> dict[str, Real]:
-    return vars(equity_value(coco))
+def _evaluate(coco: CoCo, approach: str) -> dict[str, Real]:
+    results = vars(value(coco, approach))
+    return {name: result for name, result in results.items() if result is not None}
 
 
 _BASE = {
@@ -41,13 +40,15 @@ _COMMON = {
 }
 
 CREDIT = Model(
+    title="The credit-derivative approach",
     inputs=CoCo,
     outputs=_COMMON | {"spread": "yield over the interest rate; zero once the CoCo has converted"},
-    evaluate=_credit,
+    evaluate=partial(_evaluate, approach="credit"),
     example=_EXAMPLE,
     vectorised=True,
 )
 EQUITY = Model(
+    title="The equity-derivative approach",
     inputs=CoCo,
     outputs=_COMMON
     | {
@@ -55,7 +56,7 @@ EQUITY = Model(
         "knock_in_forward": "value of the shares received less the face given up; added",
         "lost_coupons": "value of the coupons that the trigger cancels; subtracted",
     },
-    evaluate=_equity,
+    evaluate=partial(_evaluate, approach="equity"),
     example=_EXAMPLE,
     vectorised=True,
 )

@@ -2,18 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from structcoco.fields import Array, Real
-from structcoco.models.derivative.contract import CoCo, is_credit, recovery
-from structcoco.models.derivative.kernels import apply, coupon_count, log_survival, touch
+from structcoco.models.derivative.blocks import Contracts, in_blocks
+from structcoco.models.derivative.contract import CoCo, is_credit
+from structcoco.models.derivative.kernels import log_survival, touch
 from structcoco.numerics.jit import kernel
 from structcoco.numerics.normal import scaled_normal_cdf
-from structcoco.passage.brownian.kernels import log_ratio
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
-Five = tuple[float, float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,24 @@ class Greeks:
 
 
 def greeks(coco: CoCo, approach: str) -> Greeks:
-    """The price's sensitivities under the approach "credit" or "equity".
+    """The price's sensitivities.
 
     They are exact derivatives, so they stay accurate next to the trigger. At or below it, they are
     those of the conversion value, with the number of shares held fixed.
+
+    Parameters
+    ----------
+    coco, approach
+        As for `value`.
+
+    Returns
+    -------
+    Greeks
+        Numbers, or arrays of the shape of `coco`.
+
+    References
+    ----------
+    We differentiate Schmitt (2016), equations 3.11 and 3.12.
 
     Examples
     --------
@@ -50,25 +64,36 @@ def greeks(coco: CoCo, approach: str) -> Greeks:
     0.241
     """
     loop = _credit_loop if is_credit(approach) else _equity_loop
-    slope, bend, vega, rho = (coco.face * unit for unit in apply(loop, 4, coco))
-    share, converted = coco.share_price, coco.share_price <= coco.trigger_price
-    held = coco.face * coco.conversion_fraction * recovery(coco)
-    delta = np.where(converted, held, slope) / share
-    return Greeks(delta[()], (bend - slope) / share / share, vega, rho)
+
+    def in_log_share(c: Contracts) -> dict[str, Array]:
+        slope = c.converted * c.fraction * c.recovery
+        bend, vega, rho = slope.copy(), np.zeros_like(slope), np.zeros_like(slope)
+        loop(c, slope, bend, vega, rho)
+        return {"slope": slope, "bend": bend - slope, "vega": vega, "rho": rho}
+
+    slope, bend, vega, rho = (coco.face * unit for unit in in_blocks(in_log_share, coco).values())
+    return Greeks(slope / coco.share_price, bend / coco.share_price**2, vega, rho)
+
+
+class _Touch(NamedTuple):
+    """P(touch) and its derivatives. That in the volatility holds the drift of ln S fixed."""
+
+    probability: float
+    by_distance: float
+    by_distance_twice: float
+    by_drift: float
+    by_volatility: float
 
 
 @kernel
-def _slopes(a: float, nu: float, sigma: float, t: float, log_scale: float) -> Five:
-    """P(touch) and its derivatives: twice in the log distance a, in ν, and in σ at fixed ν.
-
-    The derivatives are multiplied by exp(`log_scale`).
-    """
+def _slopes(a: float, nu: float, sigma: float, t: float, log_scale: float) -> _Touch:
+    """At the log distance a and the drift ν. The derivatives are multiplied by exp(`log_scale`)."""
     deviation, variance = sigma * math.sqrt(t), sigma * sigma
     d, reach, k = (a + nu * t) / deviation, 2 * a / deviation, 2 * nu / variance
     log_peak = log_scale - 0.5 * d * d
     density = math.exp(log_peak) / _ROOT_TWO_PI
     back = scaled_normal_cdf(d - reach, log_scale - k * a, log_peak)
-    return (
+    return _Touch(
         touch(a, nu * t, deviation),
         -2 * density / deviation - k * back,
         (2 * d / deviation + k) * density / deviation + k * k * back,
@@ -78,59 +103,49 @@ def _slopes(a: float, nu: float, sigma: float, t: float, log_scale: float) -> Fi
 
 
 @kernel
-def _moments(rate: float, t: float, coupon: float, frequency: float) -> tuple[float, float]:
-    """The sums of date × value and of date² × value over a bond's payments."""
-    first = second = 0.0
-    for k in range(coupon_count(t, frequency)):
-        date = t - k / frequency
-        value = (coupon / frequency + (k == 0)) * math.exp(-rate * date)
-        first += date * value
-        second += date * date * value
-    return first, second
+def _payment(c: Contracts, i: int, k: int, rate: float) -> tuple[float, float]:
+    """The date and the value of contract i's payment k, counting back from maturity."""
+    date = c.maturity[i] - k * c.period[i]
+    return date, (c.coupon[i] * c.period[i] + (k == 0)) * math.exp(-rate * date)
 
 
 @kernel
-def _credit_loop(x: Array, out: Array) -> None:
-    """Derivatives in ln S (twice), σ and r."""
-    out[:] = 0.0
-    for i in range(x.shape[1]):
-        s, sigma, q, r, t = x[0, i], x[1, i], x[2, i], x[3, i], x[4, i]
-        coupon, frequency, h, alpha, recovered = x[5, i], x[6, i], x[7, i], x[8, i], x[9, i]
-        if s <= h or h == 0.0:
-            out[3, i] = -(1 - alpha * (s <= h)) * _moments(r, t, coupon, frequency)[0]
-            continue
-        a, nu, loss = log_ratio(s, h), r - q - 0.5 * sigma * sigma, alpha * (1 - recovered) / t
-        hazard = -log_survival(a, nu * t, sigma * math.sqrt(t))
-        _, by_a, by_aa, by_nu, by_sigma = _slopes(a, nu, sigma, t, hazard)
-        first, second = _moments(r + loss * hazard, t, coupon, frequency)
-        out[0, i] = -first * loss * by_a
-        out[1, i] = (second * loss - first) * loss * by_a * by_a - first * loss * by_aa
-        out[2, i] = -first * loss * (by_sigma - sigma * by_nu)
-        out[3, i] = -first * (1 + loss * by_nu)
+def _credit_loop(c: Contracts, slope: Array, bend: Array, vega: Array, rho: Array) -> None:
+    """Add the derivatives of one unit of face in ln S (twice), σ and r."""
+    for i in range(slope.size):
+        a, nu, sigma, t = c.distance[i], c.drift[i], c.volatility[i], c.maturity[i]
+        loss = c.at_risk[i] * c.fraction[i] * (1 - c.recovery[i]) / t
+        hazard = -log_survival(a, nu * t, sigma * math.sqrt(t)) * c.at_risk[i]
+        hit = _slopes(a, nu, sigma, t, hazard)
+        duration = convexity = 0.0
+        for k in range(int(c.coupon_count[i])):
+            date, value = _payment(c, i, k, c.rate[i] + loss * hazard)
+            duration += date * value
+            convexity += date * date * value
+        slope[i] -= duration * loss * hit.by_distance
+        bend[i] += (convexity * loss - duration) * loss * hit.by_distance**2
+        bend[i] -= duration * loss * hit.by_distance_twice
+        vega[i] -= duration * loss * (hit.by_volatility - sigma * hit.by_drift)
+        rho[i] -= duration * (1 - c.fraction[i] * c.converted[i] + loss * hit.by_drift)
 
 
 @kernel
-def _equity_loop(x: Array, out: Array) -> None:
-    """Derivatives in ln S (twice), σ and r."""
-    out[:] = 0.0
-    for i in range(x.shape[1]):
-        s, sigma, q, r, t = x[0, i], x[1, i], x[2, i], x[3, i], x[4, i]
-        coupon, frequency, h, alpha, recovered = x[5, i], x[6, i], x[7, i], x[8, i], x[9, i]
-        out[3, i] = -(1 - alpha * (s <= h)) * _moments(r, t, coupon, frequency)[0]
-        if s <= h or h == 0.0:
-            continue
-        a, nu = log_ratio(s, h), r - q - 0.5 * sigma * sigma
-        for k in range(coupon_count(t, frequency)):
-            date = t - k / frequency
-            at_risk = alpha * (coupon / frequency + (k == 0)) * math.exp(-r * date)
-            touched, by_a, by_aa, by_nu, by_sigma = _slopes(a, nu, sigma, date, 0.0)
-            out[0, i] -= at_risk * by_a
-            out[1, i] -= at_risk * by_aa
-            out[2, i] -= at_risk * (by_sigma - sigma * by_nu)
-            out[3, i] -= at_risk * (by_nu - date * touched)
-        shares = alpha * recovered * s / h * math.exp(-q * t)
-        touched, by_a, by_aa, by_nu, by_sigma = _slopes(a, nu + sigma * sigma, sigma, t, 0.0)
-        out[0, i] += shares * (touched + by_a)
-        out[1, i] += shares * (touched + 2 * by_a + by_aa)
-        out[2, i] += shares * (by_sigma + sigma * by_nu)
-        out[3, i] += shares * by_nu
+def _equity_loop(c: Contracts, slope: Array, bend: Array, vega: Array, rho: Array) -> None:
+    """Add the derivatives of one unit of face in ln S (twice), σ and r."""
+    for i in range(slope.size):
+        a, nu, sigma, t = c.distance[i], c.drift[i], c.volatility[i], c.maturity[i]
+        exposed = c.at_risk[i] * c.fraction[i]
+        for k in range(int(c.coupon_count[i])):
+            date, value = _payment(c, i, k, c.rate[i])
+            hit = _slopes(a, nu, sigma, date, 0.0)
+            slope[i] -= exposed * value * hit.by_distance
+            bend[i] -= exposed * value * hit.by_distance_twice
+            vega[i] -= exposed * value * (hit.by_volatility - sigma * hit.by_drift)
+            rho[i] -= exposed * value * (hit.by_drift - date * hit.probability)
+            rho[i] -= (1 - c.fraction[i] * c.converted[i]) * date * value
+        shares = exposed * c.recovery[i] * math.exp(a - c.dividend_yield[i] * t)
+        hit = _slopes(a, nu + sigma * sigma, sigma, t, 0.0)
+        slope[i] += shares * (hit.probability + hit.by_distance)
+        bend[i] += shares * (hit.probability + 2 * hit.by_distance + hit.by_distance_twice)
+        vega[i] += shares * (hit.by_volatility + sigma * hit.by_drift)
+        rho[i] += shares * hit.by_drift

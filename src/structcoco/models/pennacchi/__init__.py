@@ -2,8 +2,9 @@
 
 from structcoco.models.pennacchi.bank import Bank, deposit_premium
 from structcoco.models.pennacchi.rates import riskless_bond
-from structcoco.models.pennacchi.simulation import Estimate, simulate
+from structcoco.models.pennacchi.simulation import simulate, simulate_payments
 from structcoco.models.pennacchi.valuation import Values, conversion_probability, par_coupon, value
+from structcoco.numerics.estimate import Estimate
 
 __all__ = [
     "Bank",
@@ -14,5 +15,6 @@ __all__ = [
     "par_coupon",
     "riskless_bond",
     "simulate",
+    "simulate_payments",
     "value",
 ]

@@ -17,8 +17,17 @@ class Bank(Inputs):
     Holders then get shares worth p times the face, or all the bank's capital if that is less.
     """
 
-    maturity: float = number("years until the CoCo's face is due, T", above=0, at_most=200)
-    coupon: float = decimal("annual coupon as a share of face, c", at_least=0, below=1)
+    refused = {  # noqa: RUF012
+        "loss absorption": "remove it: a write-down is a conversion_multiple of 0",
+        "checks per year": "a table watches the trigger continuously; use pennacchi.simulate",
+    }
+
+    maturity: float = number(
+        "years until the CoCo's face is due, T", above=0, at_most=200, unit="years"
+    )
+    coupon: float = decimal(
+        "annual coupon as a share of face, c", at_least=0, below=1, headers=("coupon rate",)
+    )
     asset_to_deposits: float = number("assets over deposits today, x₀", above=0, at_most=10)
     target_asset_to_deposits: float = number(
         "the ratio at which deposits stop growing, x̂", at_least=1, at_most=10
@@ -63,6 +72,23 @@ def conversion_value(bank: Bank, asset_to_deposits: Real, coco_to_deposits: Real
     return np.clip((asset_to_deposits - 1) / coco_to_deposits, 0.0, bank.conversion_multiple)
 
 
+def asset_shock(bank: Bank, shock_scale: float) -> float:
+    """The volatility of the assets' Brownian shock."""
+    return bank.asset_volatility * check(
+        "shock_scale", shock_scale, number("", above=0, at_most=10)
+    )
+
+
+def jump_variance(bank: Bank) -> float:
+    """The variance that a year's jumps add to the log of the assets."""
+    return bank.jump_intensity * (bank.jump_mean**2 + bank.jump_volatility**2)
+
+
+def fixed_drag(bank: Bank) -> float:
+    """λk + σ²/2: what the log of the assets loses to keep their mean return at the short rate."""
+    return bank.jump_intensity * mean_jump(bank) + bank.asset_volatility**2 / 2
+
+
 def mean_jump(bank: Bank) -> float:
     """The expected proportional jump in assets, k."""
     return math.expm1(bank.jump_mean + bank.jump_volatility**2 / 2)
@@ -84,11 +110,26 @@ def jump_put(bank: Bank, ratio: Real) -> Array:
 
 
 def deposit_premium(bank: Bank, asset_to_deposits: Real | None = None) -> Real:
-    """The fair annual premium on one unit of deposits (Schmitt's equation 3.24).
+    """The fair annual premium on one unit of deposits.
 
     Depositors lose only when a jump takes the assets below the deposits, so the premium is the
-    jump intensity times a put on one jump. `asset_to_deposits` may be an array, and is the bank's
-    own by default.
+    jump intensity times a put on one jump.
+
+    Parameters
+    ----------
+    bank
+        The bank, for its jumps.
+    asset_to_deposits
+        A ratio, or an array of them. By default, the bank's own.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        An annual rate.
+
+    References
+    ----------
+    Schmitt (2016), equation 3.24, after Pennacchi (2010).
     """
     ratio = bank.asset_to_deposits if asset_to_deposits is None else asset_to_deposits
     ratio = check("asset_to_deposits", ratio, number("", above=0), broadcasts=True)

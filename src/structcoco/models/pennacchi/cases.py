@@ -5,21 +5,20 @@ from typing import Any
 from structcoco.errors import ConvergenceError, NoSolutionError
 from structcoco.models import Model
 from structcoco.models.pennacchi.bank import Bank
-from structcoco.models.pennacchi.rates import riskless_bond
-from structcoco.models.pennacchi.valuation import conversion_probability, par_coupon, value
+from structcoco.models.pennacchi.valuation import value
 
 
 def _evaluate(bank: Bank) -> dict[str, Any]:
     """The price must exist. The two results that need further solutions may give way to a note."""
-    results: dict[str, Any] = vars(value(bank)) | {"riskless_bond": riskless_bond(bank)}
-    notes = []
-    for function in (conversion_probability, par_coupon):
+    values = value(bank)
+    results, notes = {}, []
+    for name in MODEL.outputs:
         try:
-            results[function.__name__] = function(bank)
+            results[name] = getattr(values, name)
         except NoSolutionError as error:
             notes.append(str(error))
         except ConvergenceError as error:
-            notes.append(f"{function.__name__}: {error}")
+            notes.append(f"{name}: {error}")
     return results | ({"note": "; ".join(notes)} if notes else {})
 
 
@@ -44,7 +43,8 @@ _DRAFT = {
     "correlation": -0.2,
 }
 
-MODEL = Model(
+MODEL: Model = Model(
+    title="Pennacchi's structural approach",
     inputs=Bank,
     outputs={
         "price": "value per 100 of face, with the trigger watched continuously",

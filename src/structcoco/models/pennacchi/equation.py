@@ -10,6 +10,7 @@ where μ is the drift of ln x in Schmitt's equation 3.23, less that of ln x̄.
 :ref:`methods-pennacchi` gives the grid, and the reason for each constant.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -17,7 +18,14 @@ import numpy as np
 
 from structcoco.fields import Array, Real
 from structcoco.models.pennacchi import axes
-from structcoco.models.pennacchi.bank import Bank, jump_below, jump_put, mean_jump, threshold
+from structcoco.models.pennacchi.bank import (
+    Bank,
+    fixed_drag,
+    jump_below,
+    jump_put,
+    jump_variance,
+    threshold,
+)
 from structcoco.models.pennacchi.rates import visited_rates
 from structcoco.numerics.exponential import linear_flow
 
@@ -38,56 +46,48 @@ class States:
 class Equation:
     """The equation for the price of one unit of face, or for the probability of conversion."""
 
-    def __init__(self, bank: Bank, states: States, *, priced: bool, shock_scale: float) -> None:
+    def __init__(self, bank: Bank, states: States, *, priced: bool, shock: float) -> None:
         self._bank, self._states, self._priced = bank, states, priced
-        self._shock = shock_scale * bank.asset_volatility
+        self._shock = shock
+        self._at_trigger = bank.conversion_multiple if priced else 1.0
         self._horizon = float(states.maturity.max())
-        self._rates = visited_rates(bank, states.rate, self._horizon, discounted=priced)
-        points, mass = self._rates
+        points, mass = visited_rates(bank, states.rate, self._horizon, discounted=priced)
         self._high_rate = mass @ points + 2 * math.sqrt(mass @ (points - mass @ points) ** 2)
-        squared_jump = bank.jump_mean**2 + bank.jump_volatility**2
-        self._volatility = math.sqrt(self._shock**2 + bank.jump_intensity * squared_jump)
-        self._distance_axes: dict[int, tuple[axes.DistanceAxis, axes.Jumps | None]] = {}
-        self._rate_axes: dict[int, tuple[axes.Axis, Array]] = {}
+        self._volatility = math.sqrt(shock**2 + jump_variance(bank))
+        self._distance_axis = functools.cache(self._new_distance_axis)
+        self._rate_axis = functools.cache(lambda count: axes.rate_axis(count, bank, points, mass))
 
     def solve(self, grid: Grid, tolerance: float) -> tuple[Array, float]:
         """The claim at each state, and the error of the integration in time."""
-        bank, states = self._bank, self._states
-        if grid[0] not in self._distance_axes:
-            self._distance_axes[grid[0]] = self._distance_axis(grid[0])
-        if grid[2] not in self._rate_axes:
-            self._rate_axes[grid[2]] = axes.rate_axis(grid[2], bank, *self._rates)
-        distance, jumps = self._distance_axes[grid[0]]
-        coco = axes.coco_axis(grid[1], *self._reachable_cocos(grid[1]))
-        rate, rate_generator = self._rate_axes[grid[2]]
+        states = self._states
+        distance_nodes, coco_nodes, rate_nodes = grid
+        distance, jumps = self._distance_axis(distance_nodes)
+        coco = axes.coco_axis(coco_nodes, *self._reachable_cocos(coco_nodes))
+        rate, rate_generator = self._rate_axis(rate_nodes)
         matrix, source = self._system(distance, jumps, coco, rate, rate_generator)
         # Scaling by the quadrature weights makes the Euclidean norm the natural one.
         root = np.sqrt(distance.weights[1:])
-        scales = np.tile(root, grid[1] * grid[2])
+        scales = np.tile(root, coco_nodes * rate_nodes)
         matrix *= scales[:, None]
         matrix /= scales
-        final = np.repeat(rate.one, grid[1] * root.size) * scales * self._priced
+        final = np.repeat(rate.one, coco_nodes * root.size) * scales * self._priced
         by_distance = distance.at(states.distance)
         outer = rate.at(states.rate)[:, :, None] * coco.at(states.coco_to_deposits)[:, None]
         reader = (outer[..., None] * (by_distance[:, 1:] / root)[:, None, None]).reshape(
             -1, scales.size
         )
-        found, error = linear_flow(
+        claim, error = linear_flow(
             matrix, source * scales, final, reader, states.maturity, tolerance=tolerance
         )
-        return found + self._at_trigger * by_distance[:, 0], error
-
-    @property
-    def _at_trigger(self) -> float:
-        return self._bank.conversion_multiple if self._priced else 1.0
+        return claim + self._at_trigger * by_distance[:, 0], error
 
     def _drift(self, x: Real, b: Real, r: Real) -> Array:
         """The drift of the distance."""
         bank = self._bank
         outflow = (r + bank.jump_intensity * jump_put(bank, x) + bank.coupon * b) / x
         growth = bank.deposit_reversion * (x - bank.target_asset_to_deposits)
-        fixed = bank.jump_intensity * mean_jump(bank) + bank.asset_volatility**2 / 2
-        return r - fixed - outflow - growth * (1 + bank.trigger_equity_ratio) / threshold(bank, b)
+        pull = growth * (1 + bank.trigger_equity_ratio) / threshold(bank, b)
+        return r - fixed_drag(bank) - outflow - pull
 
     def _system(
         self,
@@ -154,7 +154,7 @@ class Equation:
             high = min(high, max(b.max(), b.min() + room / bank.conversion_multiple))
         return 0.99 * b.min() * math.exp(-fall), 1.01 * high
 
-    def _distance_axis(self, count: int) -> tuple[axes.DistanceAxis, axes.Jumps | None]:
+    def _new_distance_axis(self, count: int) -> tuple[axes.DistanceAxis, axes.Jumps | None]:
         """The top rises with the number of nodes, so that refining tests the truncation too."""
         bank, years = self._bank, self._horizon
         b = np.array(self._reachable_cocos(3))

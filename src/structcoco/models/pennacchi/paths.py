@@ -7,12 +7,11 @@ import numpy as np
 
 from structcoco.fields import Array
 from structcoco.numerics.jit import kernel
+from structcoco.numerics.lanes import exponentiate
 from structcoco.numerics.normal import normal_cdf
 
 # The rows of the state, which has a column for each path.
-RATIO, COCO, RATE, DISCOUNT, ANNUITY, NEXT_JUMP, JUMPS, ENDED = range(8)
-SHORTFALLS, SHOCKS, LATE_SHOCKS = range(8, 11)
-_NORMAL, _RATE_NORMAL = range(2)
+RATIO, COCO, RATE, DISCOUNT, ANNUITY, NEXT_JUMP, ENDED, SHORTFALLS, SHOCKS, LATE_SHOCKS = range(10)
 # A bank with less than this of assets to deposits is closed, whatever the dates of the checks.
 _EMPTY = 1e-3
 
@@ -47,12 +46,10 @@ class Scheme(NamedTuple):
 
 
 @kernel
-def _small_exp(x: float) -> float:
-    """exp(x), to 1e-13 for |x| ≤ 1/4 and to 1e-7 for |x| ≤ 1, in a form that vectorises."""
-    y = 0.25 * x
-    tail = 1 / 24 + y * (1 / 120 + y * (1 / 720 + y * (1 / 5040)))
-    root = 1.0 + y * (1.0 + y * (0.5 + y * (1 / 6 + y * tail)))
-    return (root * root) * (root * root)
+def _rate_moments(rate: float, s: Scheme) -> tuple[float, float]:
+    """The mean and the variance of the rate a step later."""
+    kept = rate * s.rate_memory
+    return kept + s.rate_inflow, s.rate_noise * (kept + 0.5 * s.rate_inflow)
 
 
 @kernel
@@ -67,6 +64,11 @@ def _rate_near_zero(mean: float, variance: float, normal: float) -> float:
 
 
 @kernel
+def _threshold(b: float, s: Scheme) -> float:
+    return 1 + s.e_bar + s.p * b
+
+
+@kernel
 def _put(ratio: float, s: Scheme) -> float:
     """E[(1 − ratio·Y)⁺] for one jump Y."""
     d = (math.log(ratio) + s.jump_mean) / s.jump_volatility
@@ -77,7 +79,7 @@ def _put(ratio: float, s: Scheme) -> float:
 @kernel
 def _exposure(x: float, b: float, s: Scheme) -> float:
     """A rough shape for the price's slope in the assets. Any shape leaves the controls unbiased."""
-    near = s.control_width / (s.control_width + max(x - 1 - s.e_bar - s.p * b, 0.0))
+    near = s.control_width / (s.control_width + max(x - _threshold(b, s), 0.0))
     return near * near
 
 
@@ -86,7 +88,6 @@ def _jump(state: Array, i: int, lateness: float, normal: float, s: Scheme) -> No
     """Apply one jump, and add its surprise to the controls."""
     x, b, discount = state[RATIO, i], state[COCO, i], state[DISCOUNT, i]
     surprise = discount * _exposure(x, b, s) * s.jump_volatility * normal
-    state[JUMPS, i] += 1
     state[SHOCKS, i] += surprise
     state[LATE_SHOCKS, i] += surprise * lateness
     state[RATIO, i] = after = x * math.exp(s.jump_mean + s.jump_volatility * normal)
@@ -103,16 +104,13 @@ def _step_rates(rs: Array, normals: Array, own: Array, after: Array, s: Scheme) 
     independent, near = math.sqrt(1 - s.rho * s.rho), 0
     for i in range(rs.size):
         own[i] = s.rho * normals[i] + independent * own[i]
-        kept = rs[i] * s.rate_memory
-        mean, variance = kept + s.rate_inflow, s.rate_noise * (kept + 0.5 * s.rate_inflow)
+        mean, variance = _rate_moments(rs[i], s)
         low = 100 * variance > mean * mean
         after[i] = -1.0 if low else mean + math.sqrt(variance) * own[i]
         near += low
     for i in range(rs.size if near else 0):
         if after[i] < 0:
-            kept = rs[i] * s.rate_memory
-            variance = s.rate_noise * (kept + 0.5 * s.rate_inflow)
-            after[i] = _rate_near_zero(kept + s.rate_inflow, variance, own[i])
+            after[i] = _rate_near_zero(*_rate_moments(rs[i], s), own[i])
 
 
 @kernel
@@ -122,9 +120,10 @@ def _diffuse(
     """One step of equation 3.23 without its jumps, in short loops that the compiler vectorises."""
     xs, bs, rs, discounts = state[RATIO], state[COCO], state[RATE], state[DISCOUNT]
     annuities, shocks, late = state[ANNUITY], state[SHOCKS], state[LATE_SHOCKS]
-    normals, rates, moves, growths = work[_NORMAL], work[2], work[3], work[4]
+    normals, rate_normals, rates = work[0], work[1], work[2]
+    moves, shrinkages, interest = work[3], work[4], work[5]
     size, per_entry, last = s.shock * math.sqrt(s.dt), 1 / s.table_step, table.size - 2.0
-    _step_rates(rs[:live], normals, work[_RATE_NORMAL], rates, s)
+    _step_rates(rs[:live], normals, rate_normals, rates, s)
     for i in range(live):
         position = xs[i] * per_entry
         moves[i] = 0.0
@@ -132,30 +131,27 @@ def _diffuse(
             entry = np.uint32(position)
             rise = table[entry + np.uint32(1)] - table[entry]
             moves[i] = table[entry] + (position - entry) * rise
-    large = 0
     for i in range(live):
         drift = rs[i] - s.fixed_drift - (rs[i] + moves[i] + s.c * bs[i]) / xs[i]
         growth, pull = s.g * (xs[i] - s.x_hat) * s.dt, 0.5 * s.g * xs[i] * s.dt
         # Deposits respond to the ratio at the middle of the step, which removes most of the bias.
         move = (drift * s.dt - growth + size * normals[i]) / (1 + pull)
-        moves[i], growths[i] = move, growth + pull * move
-        large += (abs(move) > 0.25) | (abs(growth) > 0.25)
+        moves[i] = move
+        shrinkages[i] = -growth - pull * move
+        interest[i] = -0.5 * (rs[i] + rates[i]) * s.dt
+    for exponents in (moves, shrinkages, interest):
+        exponentiate(exponents[:live])
     for i in range(live):
         surprise = discounts[i] * _exposure(xs[i], bs[i], s) * size * normals[i]
         shocks[i] += surprise
         late[i] += surprise * lateness
     for i in range(live):
-        after = discounts[i] * _small_exp(-0.5 * (rs[i] + rates[i]) * s.dt)
+        after = discounts[i] * interest[i]
         annuities[i] += 0.5 * (discounts[i] + after) * s.dt
         discounts[i], rs[i] = after, rates[i]
-    if large:
-        for i in range(live):
-            xs[i] *= math.exp(moves[i])
-            bs[i] *= math.exp(-growths[i])
-    else:
-        for i in range(live):
-            xs[i] *= _small_exp(moves[i])
-            bs[i] *= _small_exp(-growths[i])
+    for i in range(live):
+        xs[i] *= moves[i]
+        bs[i] *= shrinkages[i]
 
 
 @kernel
@@ -167,7 +163,7 @@ def _settle(
     `before` is the ratio over the threshold at the start of the step.
     """
     watched = s.steps_per_check == 0
-    level = 1 + s.e_bar + s.p * state[COCO, i]
+    level = _threshold(state[COCO, i], s)
     if watched:
         # The Brownian bridge between the two steps may have touched the threshold.
         depth = 2 * math.log(before) * math.log(state[RATIO, i] / level)
@@ -185,17 +181,14 @@ def _settle(
 
 
 @kernel
-def run(
-    generator: np.random.Generator, count: int, s: Scheme, premiums: Array, trace: Array
-) -> Array:
+def run(generator: np.random.Generator, count: int, s: Scheme, premiums: Array) -> Array:
     """The state of each path when it ends. `ENDED` is the time of conversion, or −1 for none.
 
     `premiums` tabulates the deposit premium from a ratio of zero, at intervals of `table_step`.
-    If `trace` has rows, they receive the first path's ratio, b, rate and jumps after each step.
     """
-    state, work = np.zeros((11, count)), np.empty((5, count))
+    state, work = np.zeros((10, count)), np.empty((6, count))
     xs, bs, rs, next_jumps = state[RATIO], state[COCO], state[RATE], state[NEXT_JUMP]
-    normals, rate_normals = work[_NORMAL], work[_RATE_NORMAL]
+    normals, rate_normals = work[0], work[1]
     before, eventful = np.empty(count), np.empty(count, np.bool_)
     for i in range(count):
         xs[i], bs[i], rs[i], state[DISCOUNT, i], state[ENDED, i] = s.x0, s.b0, s.r0, 1.0, -1.0
@@ -209,10 +202,10 @@ def run(
             normals[i] = generator.standard_normal()
             rate_normals[i] = generator.standard_normal()
         for i in range(live):
-            before[i] = xs[i] / (1 + s.e_bar + s.p * bs[i])
+            before[i] = xs[i] / _threshold(bs[i], s)
         _diffuse(state, work, live, (step / s.steps) ** 2, s, premiums)
         for i in range(live):
-            gap = xs[i] - (1 + s.e_bar + s.p * bs[i])
+            gap = xs[i] - _threshold(bs[i], s)
             close = (before[i] - 1) * gap < near * before[i] * xs[i]
             eventful[i] = close | (gap <= 0) | (next_jumps[i] <= now)
         for i in range(live - 1, -1, -1):
@@ -223,11 +216,8 @@ def run(
                 state[DISCOUNT, i] *= 1 + early * rs[i]
                 state[ENDED, i] = now - early
                 live -= 1
-                for row in range(11):
+                for row in range(len(state)):
                     state[row, i], state[row, live] = state[row, live], state[row, i]
-        if trace.shape[0]:
-            trace[step, 0], trace[step, 1], trace[step, 2] = xs[0], bs[0], rs[0]
-            trace[step, 3] = state[JUMPS, 0]
         if live == 0:
             break
     return state

@@ -49,7 +49,21 @@ def coupon_bond(bank: Bank, maturity: Real, rate: Real) -> Array:
 
 
 def riskless_bond(bank: Bank) -> float:
-    """The price per 100 of a bond with the CoCo's coupon and maturity that cannot convert."""
+    """The price per 100 of a bond with the CoCo's coupon and maturity that cannot convert.
+
+    Parameters
+    ----------
+    bank
+        The CoCo's terms, and the short rate.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Cox, Ingersoll and Ross (1985), for the zero-coupon bonds that it sums.
+    """
     return 100 * float(coupon_bond(bank, bank.maturity, bank.rate))
 
 

@@ -1,13 +1,16 @@
 """Price, conversion probability and par coupon under continuous monitoring."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
 from structcoco.errors import ConvergenceError, InputError, NoSolutionError
 from structcoco.fields import Array, Real, check, number
-from structcoco.models.pennacchi.bank import Bank, conversion_value, threshold
+from structcoco.models.pennacchi.bank import Bank, asset_shock, conversion_value, threshold
 from structcoco.models.pennacchi.equation import Equation, States
+from structcoco.models.pennacchi.rates import coupon_bond
 from structcoco.models.pennacchi.solver import converge
 from structcoco.numerics.blas import one_thread
 
@@ -17,7 +20,10 @@ _HIGHEST_COUPON = 0.999
 
 @dataclass(frozen=True)
 class Values:
-    """A price per 100 of face, or an array of them.
+    """A CoCo's price per 100 of face, and the other columns of its table.
+
+    Each is an array if `value` was given states. Those that need further solutions of the pricing
+    equation are computed when first read, to their functions' default tolerances.
 
     Attributes
     ----------
@@ -29,6 +35,25 @@ class Values:
 
     price: Real
     price_error: float
+    _bank: Bank = field(repr=False)
+    _states: dict[str, Any] = field(repr=False)
+    _shock_scale: float = field(repr=False)
+
+    @cached_property
+    def conversion_probability(self) -> Real:
+        """The risk-neutral probability of conversion by maturity."""
+        return conversion_probability(self._bank, shock_scale=self._shock_scale, **self._states)
+
+    @cached_property
+    def par_coupon(self) -> float:
+        """The coupon at which the price is 100, at one state only."""
+        return par_coupon(self._bank.replace(**self._states), shock_scale=self._shock_scale)
+
+    @property
+    def riskless_bond(self) -> Real:
+        """The value of the same coupons and face without risk."""
+        _, _, rate, maturity = _states(self._bank, self._states)
+        return 100 * coupon_bond(self._bank, maturity, rate)
 
 
 def value(
@@ -52,10 +77,18 @@ def value(
         Arrays that broadcast together, for any of ``asset_to_deposits``, ``coco_to_deposits``,
         ``rate`` and ``maturity``. They replace the bank's own, and one solution serves them all.
 
+    Returns
+    -------
+    Values
+
     Raises
     ------
     ConvergenceError
         If the finest grid does not meet the tolerance.
+
+    References
+    ----------
+    Pennacchi (2010), as stated in Schmitt (2016), equations 3.19 to 3.27.
 
     Examples
     --------
@@ -64,51 +97,82 @@ def value(
     ...             trigger_equity_ratio=0.02, asset_volatility=0.02, jump_intensity=1,
     ...             jump_mean=-0.01, jump_volatility=0.02, rate=0.035, rate_mean=0.069,
     ...             rate_reversion=0.114, rate_volatility=0.07, correlation=-0.2)
-    >>> print(f"{value(bank).price:.2f}, or par at a coupon of {par_coupon(bank):.2%}")
+    >>> values = value(bank)
+    >>> print(f"{values.price:.2f}, or par at a coupon of {values.par_coupon:.2%}")
     102.44, or par at a coupon of 4.38%
     """
     tolerance = check("tolerance", tolerance, number("", at_least=1e-5, at_most=10))
-    shock_scale = check("shock_scale", shock_scale, number("", above=0, at_most=10))
-    found, error = _claim(bank, states, tolerance / 100, priced=True, shock_scale=shock_scale)
-    return Values(100 * found, 100 * error)
+    price, error = _claim(bank, states, tolerance / 100, shock_scale, priced=True)
+    return Values(100 * price, 100 * error, bank, states, shock_scale)
 
 
-def conversion_probability(bank: Bank, *, tolerance: float = 1e-4, **states: Real) -> Real:
-    """The risk-neutral probability of conversion by maturity, within `tolerance`.
+def conversion_probability(
+    bank: Bank, *, tolerance: float = 1e-4, shock_scale: float = 1.0, **states: Real
+) -> Real:
+    """The risk-neutral probability of conversion by maturity, with the trigger always watched.
 
-    The trigger is watched continuously. `states` are as for `value`, so an array of maturities
-    gives the probability's term structure.
+    Parameters
+    ----------
+    bank, shock_scale, **states
+        As for `value`. An array of maturities gives the probability's term structure.
+    tolerance
+        The largest error to accept.
+
+    Returns
+    -------
+    float or numpy.ndarray
+
+    References
+    ----------
+    The model is that of `value`.
     """
     tolerance = check("tolerance", tolerance, number("", at_least=1e-7, at_most=0.1))
+    probability, _ = _claim(bank, states, tolerance, shock_scale, priced=False)
     # The cap, like the floor, removes only an error that is within the tolerance.
-    return np.minimum(_claim(bank, states, tolerance, priced=False)[0], 1.0)
+    return np.minimum(probability, 1.0)
 
 
-def par_coupon(bank: Bank, *, tolerance: float = 0.01) -> float:
-    """The coupon at which the CoCo is worth 100, to within `tolerance` of that price.
+def par_coupon(bank: Bank, *, tolerance: float = 0.01, shock_scale: float = 1.0) -> float:
+    """The coupon at which the CoCo is worth 100.
 
-    The bank's own coupon is ignored. A higher coupon drains the assets and brings conversion
-    nearer, so the price is not linear in it, and a search is needed.
+    A higher coupon drains the assets and brings conversion nearer, so the price is not linear in
+    it, and a search is needed.
+
+    Parameters
+    ----------
+    bank, shock_scale
+        As for `value`. The bank's own coupon is ignored.
+    tolerance
+        How far from 100 the price at that coupon may be.
+
+    Returns
+    -------
+    float
+        An annual rate.
 
     Raises
     ------
     NoSolutionError
         If the CoCo has converted, or no coupon from 0 to 100% gives par.
+
+    References
+    ----------
+    The model is that of `value`.
     """
     from scipy.optimize import brentq
 
     tolerance = check("tolerance", tolerance, number("", at_least=1e-4, at_most=10))
     if bank.asset_to_deposits <= bank.conversion_threshold:
         raise NoSolutionError("there is no par coupon: the CoCo has already converted")
-    gaps: dict[float, float] = {}
 
+    @cache
     def gap(coupon: float) -> float:
         """The price less par, or zero once it is near enough to end the search."""
-        if coupon not in gaps:
-            found = value(bank.replace(coupon=coupon), tolerance=0.9 * tolerance)
-            miss = float(found.price) - 100
-            gaps[coupon] = miss if abs(miss) > tolerance / 10 else 0.0
-        return gaps[coupon]
+        values = value(
+            bank.replace(coupon=coupon), tolerance=0.9 * tolerance, shock_scale=shock_scale
+        )
+        miss = float(values.price) - 100
+        return miss if abs(miss) > tolerance / 10 else 0.0
 
     low, high = 0.0, min(2 * max(bank.rate, bank.rate_mean) + 0.02, _HIGHEST_COUPON)
     if gap(low) > 0:
@@ -119,26 +183,27 @@ def par_coupon(bank: Bank, *, tolerance: float = 0.01) -> float:
         if high == _HIGHEST_COUPON:
             raise NoSolutionError("there is no par coupon: none below 100% makes up for the risk")
         low, high = high, min(2 * high, _HIGHEST_COUPON)
-    return low if gap(low) == 0 else float(brentq(gap, low, high, xtol=1e-9))
+    return float(brentq(gap, low, high, xtol=1e-9))
 
 
 def _claim(
-    bank: Bank, states: dict[str, Real], tolerance: float, *, priced: bool, shock_scale: float = 1.0
+    bank: Bank, states: dict[str, Real], tolerance: float, shock_scale: float, *, priced: bool
 ) -> tuple[Real, float]:
+    shock = asset_shock(bank, shock_scale)
     x, b, rate, maturity = _states(bank, states)
-    found = np.array(conversion_value(bank, x, b) if priced else np.ones(x.shape))
+    claim = np.array(conversion_value(bank, x, b) if priced else np.ones(x.shape))
     distance = np.log(x / threshold(bank, b))
     error, alive = 0.0, distance > 0
     if alive.any():
         wanted = States(distance[alive], b[alive], rate[alive], maturity[alive])
         try:
             with one_thread(), np.errstate(all="ignore"):
-                equation = Equation(bank, wanted, priced=priced, shock_scale=shock_scale)
+                equation = Equation(bank, wanted, priced=priced, shock=shock)
                 solved, error = converge(equation, tolerance)
         except np.linalg.LinAlgError:
             raise ConvergenceError("the solver broke down: the inputs are too extreme") from None
-        found[alive] = np.maximum(solved, 0.0)
-    return found[()], error
+        claim[alive] = np.maximum(solved, 0.0)
+    return claim[()], error
 
 
 def _states(bank: Bank, given: dict[str, Real]) -> tuple[Array, ...]:

@@ -42,7 +42,7 @@ def _meng(case: Case, years: Array) -> Result:
 
 def _derivative(approach: str, case: Case, years: Array) -> Result:
     coco = mapping.as_derivative(case)
-    curve = derivative.credit_value(coco.replace(maturity=years)).conversion_probability
+    curve = derivative.value(coco.replace(maturity=years), "credit").conversion_probability
     return Result(np.asarray(curve), float(derivative.par_coupon(coco, approach)) - RATE)
 
 

@@ -80,7 +80,7 @@ def derivative_surfaces(coco: CoCo) -> Iterator[Row]:
     )
     years = np.arange(10, 1001) / 10
     fine = surfaces.contracts("4.2", coco).replace(maturity=years[:, None])
-    peaks = years[np.asarray(derivative.credit_value(fine).spread).argmax(axis=0)]
+    peaks = years[np.asarray(derivative.value(fine, "credit").spread).argmax(axis=0)]
     yield _claim(
         "4.2",
         "spread-peaks",

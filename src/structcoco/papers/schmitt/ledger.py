@@ -80,7 +80,7 @@ def _draft_examples() -> Iterator[Row]:
 
 def _thesis_examples() -> Iterator[Row]:
     coco, bank = scenarios.coco(), scenarios.bank()
-    credit, equity = derivative.credit_value(coco), derivative.equity_value(coco)
+    credit, equity = derivative.value(coco, "credit"), derivative.value(coco, "equity")
     listed = structural.daily(bank, LISTED_SHOCK).price
     ours = {
         "credit-spread": 100 * credit.spread,

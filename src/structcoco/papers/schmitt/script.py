@@ -70,7 +70,7 @@ class Script:
         Listing B forms 1 − F by subtraction, so its spread is then infinite.
         """
         terms = {"maturity": self.given["credit_maturity"], "coupon": self.terms.coupon / 2}
-        found = derivative.credit_value(self._coco(trigger, **terms | changes))
+        found = derivative.value(self._coco(trigger, **terms | changes), "credit")
         lost = rounding & (found.conversion_probability == 1)
         return np.asarray(np.where(lost, 0.0, found.price) / self.given["dollars_per_pound"])
 

@@ -19,13 +19,13 @@ def with_printed_forward(coco: CoCo) -> float:
     x = (np.log(coco.share_price / coco.trigger_price) + carry) / width + width / 2
     given_up = coco.conversion_fraction * coco.face * np.exp(-coco.rate * coco.maturity)
     slip = given_up * (ndtr(width - x) - ndtr(-width - x))
-    return float(derivative.equity_value(coco).price + slip)
+    return float(derivative.value(coco, "equity").price + slip)
 
 
 def with_listed_coupons(coco: CoCo, elapsed: float) -> tuple[float, float]:
     """Both prices `elapsed` years on, if every coupon is still valued as it was at issue."""
     later = coco.replace(maturity=coco.maturity - elapsed, coupon=0)
-    dates, credit = np.arange(1, float(coco.maturity) + 1), derivative.credit_value(later)
+    dates, credit = np.arange(1, float(coco.maturity) + 1), derivative.value(later, "credit")
     coupons = coco.face * coco.coupon * np.exp(-(coco.rate + credit.spread) * dates).sum()
     at_issue, bare = (derivative.price(c, "equity") for c in (coco, coco.replace(coupon=0)))
     return float(credit.price + coupons), float(derivative.price(later, "equity") + at_issue - bare)
@@ -34,7 +34,7 @@ def with_listed_coupons(coco: CoCo, elapsed: float) -> tuple[float, float]:
 def derivative_slips() -> list[Slip]:
     """Sized at the draft's example."""
     coco = scenarios.coco("draft")
-    equity, later = derivative.equity_value(coco), coco.replace(maturity=coco.maturity - 2)
+    equity, later = derivative.value(coco, "equity"), coco.replace(maturity=coco.maturity - 2)
     listed = with_listed_coupons(coco, 2)
     half = coco.replace(conversion_fraction=0.5)
     return [

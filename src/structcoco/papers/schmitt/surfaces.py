@@ -50,7 +50,7 @@ def whole_year_price(coco: CoCo, approach: str) -> Array:
     bare = coco.replace(coupon=0)
     paying = coco.replace(maturity=np.maximum(np.floor(coco.maturity + 1e-9), 1))
     if approach == "credit":
-        rate = coco.rate + derivative.credit_value(coco).spread
+        rate = coco.rate + derivative.value(coco, "credit").spread
         years = np.arange(1, np.max(paying.maturity) + 1).reshape(-1, *[1] * len(coco.shape))
         discounts = np.exp(-rate * years) * (years <= paying.maturity)
         coupons = coco.face * coco.coupon * discounts.sum(axis=0)
