@@ -33,7 +33,7 @@ def results(cells, parameters=None, against=None):
             frame = frame.drop(columns=list(printed), errors="ignore")
             record(name, pd.DataFrame(frame.to_numpy()).map(_rounded).to_csv())
 
-    def figure(self, name, drawn, caption, *, alt, digits=6):
+    def figure(self, name, drawn, caption, **_):
         record(name, _MARKS.findall(figure_digest(drawn, 9)))
 
     def slider(self, name, x, frames, caption, **_):

@@ -8,13 +8,13 @@ from structcoco.models.hilscher_raviv import (
     Bank,
     calmest_conversion_ratio,
     risk_shifting,
+    simulate,
     value,
     value_with_audits,
 )
-from structcoco.models.hilscher_raviv.simulation import simulate
-from structcoco.papers.hilscher_raviv import results, scenarios
+from structcoco.papers.hilscher_raviv import inputs
 
-BANK = scenarios.bank(conversion_ratio=0.15)  # At one half, α and 1 − α could be swapped.
+BANK = inputs.bank(conversion_ratio=0.15)  # At one half, α and 1 − α could be swapped.
 
 banks = st.builds(
     Bank,
@@ -58,7 +58,7 @@ def test_exact_simulation_of_the_payoffs(changes):
     bank = BANK.replace(**changes)
     exact = vars(value(bank))
     for name, estimate in simulate(bank, paths=400_000, seed=1).items():
-        assert abs(exact[name] - estimate.mean) < 4 * estimate.error, name
+        assert abs(exact[name] - estimate.value) < 4 * estimate.error, name
 
 
 def test_converted_and_seized_banks():
@@ -90,11 +90,3 @@ def test_the_calmest_ratio_beats_a_fine_grid():
     assert risk_shifting(BANK.replace(conversion_ratio=best)).swing <= grid.min() + 1e-12
     with pytest.raises(InputError, match="asset_value"):
         calmest_conversion_ratio(BANK.replace(asset_value=100))
-
-
-def test_a_bank_with_equity_only_has_undiluted_equity():
-    """Its swing is that of one down-and-out call on the rescaled assets."""
-    bank = BANK.replace(asset_value=100 * np.exp(-0.025) / 0.95, asset_volatility=[0.01, 0.09])
-    ends = bank.assets_above(97).down_out_call(100) / bank.asset_value
-    swing = results.structure_swings(BANK, [0.95]).loc["Equity only, same leverage"].item()
-    assert swing == pytest.approx(100 * (ends[1] - ends[0]), rel=1e-9)

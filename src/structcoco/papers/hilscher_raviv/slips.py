@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import ndtr
 
-from structcoco.fields import Array, Real
+from structcoco.fields import Real
 from structcoco.ledger import Slip
 from structcoco.models.hilscher_raviv import Bank, value
-from structcoco.papers.hilscher_raviv import results, scenarios
+from structcoco.papers.hilscher_raviv import inputs, printed
 
 
 def printed_put(bank: Bank) -> float:
@@ -22,20 +22,25 @@ def printed_put(bank: Bank) -> float:
     return call(s / k, False) - call(h / s, True) - call(s / h, False) + call(h * h / (s * k), True)
 
 
-def conditional_probabilities(bank: Bank) -> dict[str, Array]:
-    """Table 4's panels if equations 12 to 14 are read as printed, as conditional probabilities."""
-    grid = bank.replace(asset_volatility=scenarios.column(scenarios.TABLE_VOLATILITIES))
-    grid = grid.at_leverage(np.array(scenarios.LEVERAGES))
-    early = 100 * grid.assets_above(grid.default_barrier).touch_probability()
-    joint = results.default_probabilities(bank, scenarios.TABLE_VOLATILITIES, scenarios.LEVERAGES)
-    coco, subordinated = (
-        early + (joint[panel] - early) / (1 - early / 100) for panel in ("coco", "subordinated")
-    )
-    return {"coco": coco, "subordinated": subordinated, "difference": subordinated - coco}
+def conditional_matches(bank: Bank) -> list[bool]:
+    """Which of Table 4's cells match if equations 12 to 14 are conditional, as printed."""
+    cases = inputs.grid(asset_volatility=np.arange(1, 10, 2) / 100, leverage=(0.91, 0.93, 0.95))
+    banks = bank.replace(asset_volatility=cases["asset_volatility"]).at_leverage(cases["leverage"])
+    early = banks.assets_above(banks.default_barrier).touch_probability()
+    values = value(banks)
+    for panel, joint in {
+        "coco": values.default_probability,
+        "subordinated": values.default_probability_with_subordinated_debt,
+    }.items():
+        cases[panel] = 100 * (early + (joint - early) / (1 - early))
+    cases["difference"] = cases["subordinated"] - cases["coco"]
+    return [row.verdict == "matches" for row in printed.table_4(printed.beside_table_4(cases))]
 
 
-def collect(bank: Bank, conditional_matches: list[bool]) -> list[Slip]:
+def collect() -> list[Slip]:
     """The slips, sized at the base case."""
+    bank = inputs.bank()
+    matches = conditional_matches(bank)
     seizure, face = bank.assets_above(bank.default_barrier), bank.deposits_face
     lost = face * (seizure.down_out_digital() - seizure.down_out_digital(face))
     debt = face + bank.junior_face
@@ -58,8 +63,7 @@ def collect(bank: Bank, conditional_matches: list[bool]) -> list[Slip]:
             "Equations 12 to 14",
             "The probabilities at maturity are conditional on survival. They must be joint "
             "with it.",
-            f"Read as printed, {sum(conditional_matches)} of Table 4's {len(conditional_matches)} "
-            "cells match.",
+            f"Read as printed, {sum(matches)} of Table 4's {len(matches)} cells match.",
         ),
         Slip("Equation 9", "The discount factor has τ where r is meant.", wording),
         Slip(
@@ -75,9 +79,9 @@ def collect(bank: Bank, conditional_matches: list[bool]) -> list[Slip]:
             "None: we follow the panel titles and the text.",
         ),
         Slip(
-            "Sections 4.1.2 and 4.2",
-            "Two directions are reversed: equity's slopes at α = 0.1 and 0.9, and the CoCo's "
-            "slope at a low ratio.",
+            "Sections 4.1.2, 4.2 and 4.3",
+            "Three directions are reversed: equity's slopes at α = 0.1 and 0.9, the CoCo's slope "
+            "at a low ratio, and the default probability's, which is said to fall with volatility.",
             "None: each argument uses the right direction.",
         ),
         Slip(
