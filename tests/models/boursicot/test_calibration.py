@@ -11,9 +11,9 @@ TARGETS = {"trigger_debt_ratio": 0.96, "mean_debt_ratio": 0.92, "default_base_in
 
 @pytest.mark.parametrize("shape", [{"default_threshold": 1.03}, {"default_exponent": 80}])
 def test_a_bank_that_stands_still_has_the_target_probabilities(shape):
-    found = model.calibrate_intensities(**TARGETS, **shape)
+    result = model.calibrate_intensities(**TARGETS, **shape)
     still = model.EXAMPLE_BANK.replace(
-        **found.as_dict(),
+        **result.as_dict(),
         coco_share=0,
         bond_share=0,
         rate=0,
@@ -33,8 +33,8 @@ def test_regression_recovers_an_exact_intensity():
 def test_regression_agrees_with_polyfit_on_noisy_data():
     ratios, probabilities = np.array([0.88, 0.9, 0.93, 0.95]), np.array([2, 4, 5, 15]) / 1000
     slope, base = np.polyfit(ratios**42, -np.log1p(-probabilities), 1)
-    found = model.fit_default_intensity(ratios, probabilities, 42)
-    assert found == pytest.approx((base, math.pow(slope, -1 / 42)))
+    result = model.fit_default_intensity(ratios, probabilities, 42)
+    assert result == pytest.approx((base, math.pow(slope, -1 / 42)))
 
 
 @pytest.mark.parametrize(
@@ -64,3 +64,13 @@ def test_impossible_targets_are_refused(changes, error, words):
 def test_useless_histories_are_refused(ratios, probabilities, error):
     with pytest.raises(error):
         model.fit_default_intensity(ratios, probabilities, 10)
+
+
+def test_calibrate_gives_a_bank_that_meets_the_targets():
+    bank = model.EXAMPLE_BANK.replace(trigger_debt_ratio=0.96, default_threshold=1.03)
+    fit = model.calibrate(bank, 0.92, mean_conversion_probability=0.07)
+    still = fit.inputs.replace(
+        coco_share=0, bond_share=0, rate=0, expected_return=0, asset_volatility=1e-4
+    )
+    assert model.conversion_probability(still, [0.92, 0.96]) == pytest.approx([0.07, 0.9], abs=1e-4)
+    assert fit.converged and fit.inputs == bank.replace(**fit.parameters)

@@ -89,3 +89,9 @@ def test_every_result_is_finite_or_explained(bank):
         converted = results["shareholder_value_after_conversion"]
         assert 0 <= converted <= results["shareholder_value_never_issued"]
         assert results["shareholder_value"] >= 0
+
+
+def test_the_fields_of_values_are_the_tables_columns():
+    values = model.value(BANK)
+    assert list(vars(values)) == [*MODEL.outputs, "note"]
+    assert values.note is None and values.bond_coupon == model.bond_coupon(BANK)

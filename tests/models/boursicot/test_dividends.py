@@ -39,17 +39,17 @@ def test_values_are_within_the_reported_error_of_a_fine_grid(bank):
 @pytest.mark.parametrize("bank", VARIANTS.values(), ids=VARIANTS)
 def test_simulated_balance_sheets_earn_the_value(bank):
     policy = dividend_policy(bank)
-    found = model.simulate_value(policy, seed=1, paths=6000)
-    assert found.error < 0.015 * found.value
-    assert policy.value() == pytest.approx(found.value, abs=3.5 * found.error)
+    result = model.simulate_value(policy, seed=1, paths=6000)
+    assert result.error < 0.015 * result.value
+    assert policy.value() == pytest.approx(result.value, abs=3.5 * result.error)
 
 
 @pytest.mark.parametrize("state", STATES)
 def test_simulation_agrees_in_each_state_while_dividends_are_paid(state):
     policy = dividend_policy(BANK.replace(debt_ratio=0.8, horizon=12))
-    found = model.simulate_value(policy, state, seed=2, paths=6000)
+    result = model.simulate_value(policy, state, seed=2, paths=6000)
     assert policy.dividend_rate(state=state) > 0
-    assert policy.value(state=state) == pytest.approx(found.value, abs=3.5 * found.error)
+    assert policy.value(state=state) == pytest.approx(result.value, abs=3.5 * result.error)
 
 
 @pytest.mark.parametrize("objective", ["post-dividend", "pre-dividend"])
@@ -110,6 +110,19 @@ def test_dividends_respect_equation_24():
     after = ((1 + paid) * RATIOS)[paid > 0]
     assert paid.max() == 0.015
     assert (after * model.cost_of_debt(bank, after)).max() <= 0.015 + 1e-12
+
+
+def test_no_dividend_across_the_coupons_jump_would_pay():
+    bank = BANK.replace(coco_share=0.03, conversion_coupon_fraction=0.02, expected_return=0.07)
+    policy = dividend_policy(bank.replace(conversion_exponent=300, horizon=20), cells=400)
+    regime, continuation = policy._stage("outstanding", 0)
+    (_, below), (_, above) = regime.pieces(policy.cells)
+    nodes = regime.nodes(policy.cells)
+    start = nodes[below][1:, None]
+    crossing = nodes[above] / start - 1
+    allowed = (crossing <= 0.07) & (nodes[above] <= regime.break_even)
+    assert allowed.any()
+    assert (crossing + continuation[above] - policy.value(start))[allowed].max() < 0
 
 
 def test_cycling_is_reported_and_a_horizon_still_works():

@@ -42,16 +42,16 @@ def test_coupons_give_par_and_probabilities_agree(accounting, recovery, fraction
     )
     b, c = model.bond_coupon(bank), model.coco_coupon(bank)
     assert [bond_price(bank, b), coco_price(bank, b, c)] == pytest.approx([1, 1], abs=1e-9)
-    found = [model.default_probability(bank), model.conversion_probability(bank)]
+    result = [model.default_probability(bank), model.conversion_probability(bank)]
     expected = [1 - survival(bank, b, c, 0.061, both) for both in (False, True)]
-    assert found == pytest.approx(expected, abs=1e-9)
+    assert result == pytest.approx(expected, abs=1e-9)
 
 
 def test_the_simulated_year_pays_the_right_part_of_the_coupon():
-    found = model.simulate_year(BANK, seed=3, paths=400_000)
+    result = model.simulate_year(BANK, seed=3, paths=400_000)
     swapped = model.coco_coupon(BANK) * 0.4 * model.conversion_probability(BANK)
-    assert swapped > 20 * found.coco_price.error
-    for price in (found.bond_price, found.coco_price):
+    assert swapped > 20 * result.coco_price.error
+    for price in (result.bond_price, result.coco_price):
         assert price.value == pytest.approx(1, abs=3.5 * price.error)
 
 
@@ -83,8 +83,8 @@ def test_appendix_ds_scheme_agrees(horizon, highest):
 )
 def test_simulated_balance_sheets_earn_the_value(changes):
     policy = model.dividend_policy(BANK.replace(**changes))
-    found = model.simulate_value(policy, seed=4, paths=20_000)
-    assert policy.value() == pytest.approx(found.value, abs=3.5 * found.error)
+    result = model.simulate_value(policy, seed=4, paths=20_000)
+    assert policy.value() == pytest.approx(result.value, abs=3.5 * result.error)
 
 
 @pytest.mark.parametrize("mean", [0.0, -0.01])

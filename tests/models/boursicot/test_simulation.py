@@ -14,9 +14,9 @@ def test_two_million_paths_confirm_the_quadrature(accounting):
         "bond_price": 1,
         "coco_price": 1,
     }
-    for name, found in vars(model.simulate_year(bank, seed=1)).items():
-        assert found.error < 4e-4
-        assert found.value == pytest.approx(exact[name], abs=3.5 * found.error)
+    for name, result in vars(model.simulate_year(bank, seed=1)).items():
+        assert result.error < 4e-4
+        assert result.value == pytest.approx(exact[name], abs=3.5 * result.error)
 
 
 def test_the_simulation_sees_that_taylor_coupons_are_too_low():
@@ -33,3 +33,11 @@ def test_the_seed_fixes_the_result():
 def test_one_path_is_refused():
     with pytest.raises(InputError, match="paths"):
         model.simulate_year(BANK, seed=1, paths=1)
+
+
+def test_simulate_agrees_with_value_under_the_same_names():
+    bank = BANK.replace(debt_ratio=0.93, coco_share=0.04, horizon=9)
+    exact, simulated = model.value(bank), model.simulate(bank, seed=2)
+    assert len(simulated) == 5
+    for name, estimate in simulated.items():
+        assert getattr(exact, name) == pytest.approx(estimate.value, abs=3.5 * estimate.error)

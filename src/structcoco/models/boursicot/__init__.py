@@ -2,17 +2,19 @@
 
 from structcoco.models.boursicot.calibration import (
     Intensities,
+    calibrate,
     calibrate_intensities,
     fit_default_intensity,
 )
 from structcoco.models.boursicot.dividends import DividendPolicy, dividend_policy
 from structcoco.models.boursicot.inputs import EXAMPLE_BANK, Bank
 from structcoco.models.boursicot.simulation import (
-    Estimate,
     SimulatedYear,
+    simulate,
     simulate_value,
     simulate_year,
 )
+from structcoco.models.boursicot.valuation import Values, value
 from structcoco.models.boursicot.year import (
     bond_coupon,
     coco_coupon,
@@ -22,15 +24,20 @@ from structcoco.models.boursicot.year import (
     default_probability,
     last_priced_debt_ratio,
 )
+from structcoco.numerics.estimate import Estimate
+from structcoco.numerics.fitting import Fit
 
 __all__ = [
     "EXAMPLE_BANK",
     "Bank",
     "DividendPolicy",
     "Estimate",
+    "Fit",
     "Intensities",
     "SimulatedYear",
+    "Values",
     "bond_coupon",
+    "calibrate",
     "calibrate_intensities",
     "coco_coupon",
     "conversion_probability",
@@ -40,6 +47,8 @@ __all__ = [
     "dividend_policy",
     "fit_default_intensity",
     "last_priced_debt_ratio",
+    "simulate",
     "simulate_value",
     "simulate_year",
+    "value",
 ]

@@ -8,9 +8,16 @@ from numpy.typing import ArrayLike
 
 from structcoco.errors import InputError, NoSolutionError
 from structcoco.fields import check, decimal, number
+from structcoco.models.boursicot.inputs import Bank
+from structcoco.numerics.fitting import Fit
 
 _SHARE = decimal("", above=0, below=1)
 _EXPONENT = number("", at_least=1, at_most=1e6)
+_TARGETS = (
+    "trigger_default_probability",
+    "mean_conversion_probability",
+    "trigger_conversion_probability",
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,50 @@ class Intensities:
     def as_dict(self) -> dict[str, float]:
         """The fields by name, as in ``bank.replace(**intensities.as_dict())``."""
         return asdict(self)
+
+
+def calibrate(bank: Bank, mean_debt_ratio: float, **targets: float) -> Fit[Bank]:
+    """Fit a bank's β_D, θ_C and β_C to three probabilities, by `calibrate_intensities`.
+
+    Parameters
+    ----------
+    bank
+        Its trigger, `default_base_intensity` and `default_threshold` are taken as given.
+    mean_debt_ratio
+        The bank's usual debt ratio, below the trigger.
+    **targets
+        Any of the three probabilities of `calibrate_intensities`, in place of the paper's.
+
+    Returns
+    -------
+    Fit
+        Its `parameters` are the five of `Intensities`. The fit is in closed form and meets each
+        target exactly, so its `errors` are zero.
+
+    Raises
+    ------
+    NoSolutionError
+        If no convex intensity meets the targets.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), Appendix C.
+
+    Examples
+    --------
+    >>> from structcoco.models.boursicot import EXAMPLE_BANK, calibrate
+    >>> fit = calibrate(EXAMPLE_BANK.replace(trigger_debt_ratio=0.94875), mean_debt_ratio=0.9357)
+    >>> round(fit.inputs.conversion_threshold, 3)
+    0.945
+    """
+    fitted = calibrate_intensities(
+        trigger_debt_ratio=bank.trigger_debt_ratio,
+        mean_debt_ratio=mean_debt_ratio,
+        default_base_intensity=bank.default_base_intensity,
+        default_threshold=bank.default_threshold,
+        **targets,
+    ).as_dict()
+    return Fit(bank.replace(**fitted), fitted, dict.fromkeys(_TARGETS, 0.0), converged=True)
 
 
 def calibrate_intensities(
@@ -59,21 +110,30 @@ def calibrate_intensities(
     trigger_default_probability, mean_conversion_probability, trigger_conversion_probability
         The targets, by default the paper's.
 
+    Returns
+    -------
+    Intensities
+        Five fields for a `Bank`. If you have the bank already, `calibrate` puts them in.
+
     Raises
     ------
     NoSolutionError
         If no convex intensity meets the targets.
 
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), Appendix C.
+
     Examples
     --------
     >>> from structcoco.models.boursicot import calibrate_intensities
-    >>> found = calibrate_intensities(
+    >>> fitted = calibrate_intensities(
     ...     trigger_debt_ratio=0.94875,
     ...     mean_debt_ratio=0.9357,
     ...     default_base_intensity=0.001,
     ...     default_threshold=1.05,
     ... )
-    >>> round(found.default_exponent), round(found.conversion_threshold, 3)
+    >>> round(fitted.default_exponent), round(fitted.conversion_threshold, 3)
     (42, 0.945)
     """
     alpha = check("trigger_debt_ratio", trigger_debt_ratio, _SHARE)
@@ -83,25 +143,27 @@ def calibrate_intensities(
     base = check(
         "default_base_intensity", default_base_intensity, decimal("", at_least=0, at_most=0.5)
     )
+    targets = (
+        trigger_default_probability,
+        mean_conversion_probability,
+        trigger_conversion_probability,
+    )
     default, usual, triggered = (
-        -math.log1p(-check(name, probability, _SHARE))
-        for name, probability in (
-            ("trigger_default_probability", trigger_default_probability),
-            ("mean_conversion_probability", mean_conversion_probability),
-            ("trigger_conversion_probability", trigger_conversion_probability),
-        )
+        -math.log1p(-check(name, target, _SHARE))
+        for name, target in zip(_TARGETS, targets, strict=True)
     )
     theta, beta = _default_shape(alpha, default - base, default_threshold, default_exponent)
-    low, high = usual - base - (mean / theta) ** beta, triggered - default
-    if not 0 < low < high:
+    at_mean = usual - base - (mean / theta) ** beta
+    at_trigger = triggered - default
+    if not 0 < at_mean < at_trigger:
         raise NoSolutionError(
             "the conversion probabilities must exceed those of default, and by more at the trigger"
             " than at the mean debt ratio"
         )
-    steepness = math.log(high / low) / math.log(alpha / mean)
+    steepness = math.log(at_trigger / at_mean) / math.log(alpha / mean)
     if steepness < 1:
         raise NoSolutionError(f"the conversion intensity is not convex: β_C = {steepness:.3g}")
-    return Intensities(base, theta, beta, alpha * high ** (-1 / steepness), steepness)
+    return Intensities(base, theta, beta, alpha * at_trigger ** (-1 / steepness), steepness)
 
 
 def _default_shape(
@@ -137,10 +199,19 @@ def fit_default_intensity(
     default_exponent
         β_D, which the regression takes as given.
 
+    Returns
+    -------
+    default_base_intensity, default_threshold : float
+        λ_D and θ_D.
+
     Raises
     ------
     NoSolutionError
         If the fitted intensity falls with debt, or is negative at low debt.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), Appendix C.
 
     Examples
     --------

@@ -12,6 +12,8 @@ Limits = tuple[Span, float, float]
 """The span of the grid, then x₀ and m, which cap the dividend (equation 24)."""
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+# From four neighbouring values to the coefficients of their cubic, in each of its three cells.
+_TO_CUBIC = np.linalg.inv([np.vander(np.arange(4) - cell, increasing=True) for cell in range(3)])
 _NOTHING, _INTERIOR, _BREAK_EVEN, _WHOLE_RETURN = 0, 1, 2, 3
 
 
@@ -19,16 +21,12 @@ _NOTHING, _INTERIOR, _BREAK_EVEN, _WHOLE_RETURN = 0, 1, 2, 3
 def _cubics(values: Array) -> Array:
     """For each cell, the interpolant's coefficients in the position within the cell."""
     n = values.size - 1
-    result = np.empty((n, 4))
+    result = np.zeros((n, 4))
     for cell in range(n):
-        first = min(max(cell - 1, 0), n - 3)
-        a, b, c, d = values[first], values[first + 1], values[first + 2], values[first + 3]
-        s = cell - first
-        one, two, three = b - a, (c - 2 * b + a) / 2, (d - 3 * c + 3 * b - a) / 6
-        result[cell, 0] = values[cell]
-        result[cell, 1] = one + two * (2 * s - 1) + three * (3 * s * s - 6 * s + 2)
-        result[cell, 2] = two + three * (3 * s - 3)
-        result[cell, 3] = three
+        first = stencil(float(cell), n)[0]
+        for power in range(4):
+            for j in range(4):
+                result[cell, power] += _TO_CUBIC[cell - first, power, j] * values[first + j]
     return result
 
 
@@ -52,7 +50,7 @@ def _best_dividend(cubics: Array, ratio: float, cap: float, span: Span, price: f
     start, end = position(ratio, span, n), position((1 + cap) * ratio, span, n)
     if end <= start:
         return best
-    bend = price * (span[1] - span[0]) / (ratio * n * n)
+    bend = price * (span.top - span.low) / (ratio * n * n)
     rising = False
     for k in range(int(start), min(int(end) + 1, n)):
         # The objective's slope in the cell is a + b·s + c·s².
@@ -103,7 +101,9 @@ def choose(
     """
     cubics, span = _cubics(continuation), limits[0]
     n = len(cubics)
-    dividends, values, kinds = np.zeros(ratios.size), np.zeros(ratios.size), np.zeros(ratios.size)
+    dividends = np.zeros(ratios.size)
+    values = np.zeros(ratios.size)
+    kinds = np.zeros(ratios.size)
     for i in range(ratios.size):
         dividends[i], values[i], kinds[i] = _decide(cubics, ratios[i], limits, before)
     missed = np.zeros(ratios.size)
@@ -115,11 +115,11 @@ def choose(
             low, right, next_kind = left, cell + 1.0, kinds[cell + 1]
             while next_kind != kind and right - low > 1e-8:
                 middle = 0.5 * (low + right)
-                found = _decide(cubics, ratio_at(middle, span, n), limits, before)[2]
-                if found == kind:
+                middle_kind = _decide(cubics, ratio_at(middle, span, n), limits, before)[2]
+                if middle_kind == kind:
                     low = middle
                 else:
-                    right, next_kind = middle, found
+                    right, next_kind = middle, middle_kind
             for k in range(_NODES.size):
                 at = left + 0.5 * (right - left) * (1 + _NODES[k])
                 first, weights = stencil(at, n)

@@ -12,14 +12,15 @@ from structcoco.fields import Array, Real, check, choice, integer, number
 from structcoco.models.boursicot.grid import Regime
 from structcoco.models.boursicot.inputs import Bank
 from structcoco.models.boursicot.recursion import Programme
-from structcoco.models.boursicot.year import coupons, plain, ratios
+from structcoco.models.boursicot.year import coupons, float_if_scalar, ratios
 from structcoco.numerics.blas import one_thread
 
 STATES = ("outstanding", "converted", "never-issued")
-_LADDER = (100, 200, 400, 800, 1600, 3200)
 
 Stage = tuple[Regime, Array]
 """A regime and its continuation in one year."""
+Year = tuple[Stage, Stage]
+"""The stages of the plain bank and of the bank with its CoCo."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +48,8 @@ class DividendPolicy:
         The most that any value moved when the grid was last doubled. The error that remains is
         usually several times smaller.
     residual
-        The most that one more year of recursion changes the value of future dividends. For a
-        stationary policy it is the error of the fixed point. For a finite horizon it shows how far
-        the terminal value is from forgotten.
+        The most that one more year of recursion changes a value. For a stationary policy it is the
+        error of the fixed point. For a finite horizon it shows how much the horizon still matters.
     """
 
     bank: Bank
@@ -57,7 +57,7 @@ class DividendPolicy:
     cells: int
     grid_error: float
     residual: float
-    _years: list[tuple[Stage, Stage]] = field(repr=False)
+    _years: list[Year] = field(repr=False)
 
     def dividend_rate(
         self, debt_ratio: ArrayLike | None = None, state: str = "outstanding", *, year: int = 0
@@ -66,8 +66,9 @@ class DividendPolicy:
 
         `year` counts from now to the horizon. A stationary policy is the same in every year.
         """
-        (regime, continuation), x = self._stage(state, year), ratios(self.bank, debt_ratio)
-        return plain(regime.choose(continuation, x.flatten())[0].reshape(x.shape))
+        regime, continuation = self._stage(state, year)
+        x = ratios(self.bank, debt_ratio)
+        return float_if_scalar(regime.choose(continuation, x.flatten())[0].reshape(x.shape))
 
     def value(
         self, debt_ratio: ArrayLike | None = None, state: str = "outstanding", *, year: int = 0
@@ -76,9 +77,10 @@ class DividendPolicy:
 
         The assets are those after the dividend, or before it under the pre-dividend objective.
         """
-        (regime, continuation), x = self._stage(state, year), ratios(self.bank, debt_ratio)
+        regime, continuation = self._stage(state, year)
+        x = ratios(self.bank, debt_ratio)
         kept = 1 - self.dilution if state == "converted" else 1.0
-        return plain(kept * regime.value(continuation, x.flatten()).reshape(x.shape))
+        return float_if_scalar(kept * regime.value(continuation, x.flatten()).reshape(x.shape))
 
     def highest_debt_ratio(self, state: str = "outstanding", *, year: int = 0) -> float:
         """The ratio above which the bank has failed, and so pays nothing and is worth 0.
@@ -127,12 +129,21 @@ def dividend_policy(
         A fixed grid instead, of 20 to 4,000 cells. `grid_error` then compares it with one of half
         the size, and `tolerance` is not enforced.
 
+    Returns
+    -------
+    DividendPolicy
+        The best dividend and the shareholders' value, at any debt ratio and in each state.
+
     Raises
     ------
     NoSolutionError
         If shareholder value is infinite.
     ConvergenceError
         If the recursion cycles, as it can under the paper's objective, or 3,200 cells are too few.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), section 3 and Appendix D.
 
     Examples
     --------
@@ -142,28 +153,31 @@ def dividend_policy(
     [0.394, 0.33]
     """
     tolerance = check("tolerance", tolerance, number("", at_least=1e-8, at_most=0.1))
-    sizes: tuple[int, ...] = _LADDER
+    sizes = [100, 200, 400, 800, 1600, 3200]
     if cells is not None:
         cells = check("cells", cells, integer("", at_least=20, at_most=4000))
-        sizes = (cells // 2, cells)
-    _refuse_endless_growth(bank)
+        sizes = [cells // 2, cells]
     without = Regime.of(bank.replace(coco_share=0))
     with_coco = Regime.of(bank) if bank.coco_share else without
     dilution = _dilution(with_coco)
-    pair, previous, error, failed = None, None, math.inf, False
+    previous = None
+    error = math.inf
+    failed = False
     for size in sizes:
         programme = Programme(without, with_coco, dilution, size)
         try:
-            years, pair, residual = _solve(programme, bank.horizon, pair)
+            earlier, *years = _solve(programme, bank.horizon)
         except (ConvergenceError, NoSolutionError):
             # A coarse grid alone can be the cause, so a second one must confirm it.
             if failed or cells is not None or size == sizes[-1]:
                 raise
-            pair, previous, failed = None, None, True
+            previous = None
+            failed = True
             continue
         if previous is not None:
             error, peak = _distance(years[0], previous, size)
             if cells is not None or error <= tolerance * max(1.0, peak):
+                residual, _ = _distance(earlier, years[0], size)
                 return DividendPolicy(bank, dilution, size, error, residual, years)
         previous = years[0]
     raise ConvergenceError(
@@ -171,17 +185,6 @@ def dividend_policy(
         " doubled. A small asset_volatility, a steep intensity or an unstable recursion can"
         " cause this; a larger tolerance accepts it"
     )
-
-
-def _refuse_endless_growth(bank: Bank) -> None:
-    """At vanishing debt, a dividend that is put off earns m and is discounted at r_E + λ_D."""
-    m = bank.expected_return
-    growth = (1 + m) * math.exp(-bank.default_base_intensity) / (1 + bank.cost_of_equity)
-    if bank.horizon is None and bank.objective == "pre-dividend" and m > 0 and growth >= 1:
-        raise NoSolutionError(
-            "the recursion diverges: expected_return exceeds cost_of_equity and the default"
-            " intensity together, so putting off the dividend always pays; give a horizon"
-        )
 
 
 def _dilution(regime: Regime) -> float:
@@ -193,37 +196,26 @@ def _dilution(regime: Regime) -> float:
     return claim / (1 - alpha + claim)
 
 
-def _solve(
-    programme: Programme, horizon: int | None, coarse: Array | None
-) -> tuple[list[tuple[Stage, Stage]], Array, float]:
-    """Each year's stages from now on, this year's pair, and the residual."""
-    plain_regime, coco_regime = programme.plain.regime, programme.coco.regime
+def _solve(programme: Programme, horizon: int | None) -> list[Year]:
+    """Last year, for the residual, and then each year from now on."""
     if horizon is None:
-        pairs = [pair := programme.stationary(coarse)]
-        earlier = programme.step(pair)
+        limit = programme.stationary()
+        pairs = [programme.step(limit), limit]
     else:
-        earlier, *pairs = list(islice(programme.backwards(), horizon + 2))[::-1]
-    regimes = [coco_regime] * len(pairs)
-    if horizon is not None:
-        regimes[-1] = programme.last.regime
-    years = [
-        ((plain_regime, pair[0]), (regime, pair[1]))
-        for pair, regime in zip(pairs, regimes, strict=True)
-    ]
-    now = pairs[0]
-    if horizon == 0:  # the terminal pair is not yet floored, and its second row has its own grid
-        shifted = np.interp(programme.coco.nodes, programme.last.nodes, now[1], right=0)
-        now = np.maximum([now[0], shifted], 0)
-    return years, pairs[0], float(np.abs(earlier - now).max())
+        pairs = list(islice(programme.backwards(), horizon + 2))[::-1]
+    years = []
+    for year, (plain, coco) in enumerate(pairs, start=-1):
+        grid = programme.last if year == horizon else programme.coco
+        years.append(((programme.plain.regime, plain), (grid.regime, coco)))
+    return years
 
 
-def _distance(
-    fine: tuple[Stage, Stage], coarse: tuple[Stage, Stage], cells: int
-) -> tuple[float, float]:
-    """The greatest gap between two grids' values at the finer nodes, and the greatest value."""
-    error = peak = 0.0
-    for (regime, new), (_, old) in zip(fine, coarse, strict=True):
-        values = regime.value(new, nodes := regime.nodes(cells))
-        error = max(error, np.abs(values - regime.value(old, nodes)).max())
+def _distance(one: Year, other: Year, cells: int) -> tuple[float, float]:
+    """The greatest gap between two solutions' values at a grid's nodes, and the greatest value."""
+    gap = peak = 0.0
+    for (regime, continuation), (other_regime, other_continuation) in zip(one, other, strict=True):
+        nodes = regime.nodes(cells)
+        values = regime.value(continuation, nodes)
+        gap = max(gap, np.abs(values - other_regime.value(other_continuation, nodes)).max())
         peak = max(peak, values.max())
-    return float(error), float(peak)
+    return float(gap), float(peak)

@@ -11,6 +11,7 @@ from structcoco.fields import Array
 from structcoco.models.boursicot import grid_kernels as kernels
 from structcoco.models.boursicot import year
 from structcoco.models.boursicot.dividend_kernels import choose
+from structcoco.models.boursicot.grid_kernels import Span
 from structcoco.models.boursicot.inputs import Bank
 
 _GAP = 1e-9  # between the last node below a jump and the first above it
@@ -32,7 +33,7 @@ class Regime:
 
     @classmethod
     def of(cls, bank: Bank) -> "Regime":
-        top = year.last_priced(bank, bank.coco_share > 0, 1.0)
+        top = min(year.last_priced_debt_ratio(bank), 1.0)
         if top < 1e-3:
             raise NoSolutionError("no coupon exists at any debt ratio above 0.001")
 
@@ -43,14 +44,14 @@ class Regime:
         jump = _coupon_jump(bank, top) if bank.coco_share else None
         return cls(bank, top, year.last_true(earns, 0.0, top), jump)
 
-    def pieces(self, cells: int) -> list[tuple[kernels.Span, slice]]:
+    def pieces(self, cells: int) -> list[tuple[Span, slice]]:
         """The spans on which values are continuous, each with its share of the grid's nodes."""
         if self.jump is None:
-            return [((0.0, self.top), slice(0, cells + 1))]
+            return [(Span(0.0, self.top), slice(0, cells + 1))]
         split = cells + 1 - max(cells // 4, 4)
         return [
-            ((0.0, self.jump), slice(0, split)),
-            ((self.jump + _GAP, self.top), slice(split, cells + 1)),
+            (Span(0.0, self.jump), slice(0, split)),
+            (Span(self.jump + _GAP, self.top), slice(split, cells + 1)),
         ]
 
     def nodes(self, cells: int) -> Array:
@@ -64,8 +65,9 @@ class Regime:
         result, low = np.zeros((2, ratios.size)), -1.0
         before = self.bank.objective == "pre-dividend"
         for span, part in self.pieces(continuation.size - 1):
-            inside = part if at_nodes else (low < ratios) & (ratios <= span[1])
-            limits = (span, min(self.break_even, low := span[1]), self.bank.expected_return)
+            inside = part if at_nodes else (low < ratios) & (ratios <= span.top)
+            limits = (span, min(self.break_even, span.top), self.bank.expected_return)
+            low = span.top
             result[0, inside], result[1, inside] = choose(
                 continuation[part], ratios[inside], limits, before, at_nodes
             )
@@ -77,13 +79,13 @@ class Regime:
         return values if self.bank.objective == "pre-dividend" else values * (1 + dividends)
 
 
-def _nodes(span: kernels.Span, count: int) -> Array:
-    return span[1] - (span[1] - span[0]) * np.linspace(1, 0, count) ** 2
+def _nodes(span: Span, count: int) -> Array:
+    return span.top - (span.top - span.low) * np.linspace(1, 0, count) ** 2
 
 
 def _coupon_jump(bank: Bank, top: float) -> float | None:
     """The debt ratio just below the jump, found by bisection from the coupon's steepest rise."""
-    x = _nodes((0.0, top), 65)
+    x = _nodes(Span(0.0, top), 65)
     c = year.coupons(bank, x, True)[1]
     cell = int(np.argmin(np.diff(c, 2)))
     (low, high), (below, above) = x[cell : cell + 2], c[cell : cell + 2]
@@ -150,25 +152,11 @@ class Grid:
 
     def under_policy(self, dividends: Array) -> Array:
         """The matrix from next year's continuation to this year's, with the dividends fixed."""
-        dense = self.transition if self.cells <= _DENSE_CELLS else self.transition.toarray()
-        return np.hstack(
-            [
-                kernels.follow_policy(
-                    dense[:, part].copy(), self.nodes[part], dividends[part], span
-                )
-                for span, part in self.regime.pieces(self.cells)
-            ]
-        )
-
-    def resample(self, continuation: Array) -> Array:
-        """A continuation from another grid of the regime, at these nodes."""
-        pieces = zip(*map(self.regime.pieces, (continuation.size - 1, self.cells)), strict=True)
-        return np.concatenate(
-            [
-                kernels.resample(continuation[old], new.stop - new.start - 1)
-                for (_, old), (_, new) in pieces
-            ]
-        )
+        after = (1 + dividends) * self.nodes
+        rows = np.zeros((after.size, after.size))
+        for span, part in self.regime.pieces(self.cells):
+            rows[part, part] = kernels.interpolation_rows(after[part], span, after[part].size - 1)
+        return self.transition @ (rows / (1 + dividends[:, None]))
 
     def perpetuity(self, bond: Array) -> Array:
         """Lemma 1's continuation, in which the CoCo has become a bond that pays `bond`.

@@ -1,6 +1,6 @@
 """The grid of the dividend programme, and a year's transition on it.
 
-On a *span* (low, top) of debt ratios, node k of n stands at top − (top − low)(1 − k/n)². The nodes
+On a `Span` of debt ratios, node k of n stands at top − (top − low)(1 − k/n)². The nodes
 crowd towards the top, where the coupon has a square-root singularity, which this map removes.
 Between nodes a function is the cubic through the four nearest, in the *position* k.
 
@@ -8,11 +8,13 @@ The method and its constants: ``book/methods/dividends.md``.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from structcoco.fields import Array
 from structcoco.models.boursicot.year_kernels import (
+    NEVER,
     ROOT_TWO_PI,
     Hazard,
     Terms,
@@ -24,23 +26,28 @@ from structcoco.models.boursicot.year_kernels import (
 )
 from structcoco.numerics.jit import kernel
 
-Span = tuple[float, float]
-
 NO_COCO, STAYS, CONVERTS = 0, 1, 2
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _REACH = 6.0  # standard deviations
 
 
+class Span(NamedTuple):
+    """The debt ratios that one grid covers."""
+
+    low: float
+    top: float
+
+
 @kernel
 def position(ratio: float, span: Span, n: int) -> float:
     """Where a debt ratio falls among the nodes."""
-    return n * (1 - math.sqrt(min(max((span[1] - ratio) / (span[1] - span[0]), 0.0), 1.0)))
+    return n * (1 - math.sqrt(min(max((span.top - ratio) / (span.top - span.low), 0.0), 1.0)))
 
 
 @kernel
 def ratio_at(at: float, span: Span, n: int) -> float:
     """The debt ratio at a position."""
-    return span[1] - (span[1] - span[0]) * (1 - at / n) ** 2
+    return span.top - (span.top - span.low) * (1 - at / n) ** 2
 
 
 @kernel
@@ -78,19 +85,20 @@ def transition_rows(
         x = ratios[i]
         default = default_hazard(p, x, bond[i], mean)
         convert = conversion_hazard(p, x, bond[i], coco[i], mean)
-        debt, assets = ((1 - p.y) * x, default[1]) if event == CONVERTS else (x, convert[1])
+        debt, assets = ((1 - p.y) * x, default.assets) if event == CONVERTS else (x, convert.assets)
         if event == NO_COCO:
-            convert = (0.0, 1.0, 1.0)
-        left = max(-_REACH * sigma, debt / span[1] - assets, fatal_shock(default))
-        end = min(_REACH * sigma, debt / span[0] - assets if span[0] > 0 else math.inf)
-        if event == STAYS:
-            left = max(left, fatal_shock(convert))
+            convert = NEVER
+        left = max(-_REACH * sigma, debt / span.top - assets, fatal_shock(default))
+        end = min(_REACH * sigma, debt / span.low - assets if span.low > 0 else math.inf)
         certain = fatal_shock(convert)
+        if event == STAYS:
+            left = max(left, certain)
         if left >= end or (event == CONVERTS and _negligible(convert, left)):
             continue
         cell = min(int(position(debt / (assets + left), span, n)), n - 1) if x > 0 else 0
         while left < end:
-            risky, converting = not _negligible(default, left), not _negligible(convert, left)
+            risky = not _negligible(default, left)
+            converting = not _negligible(convert, left)
             if event == CONVERTS and not converting:
                 break
             right = left + 0.6 * min(sigma, panel_width(default, left), panel_width(convert, left))
@@ -102,7 +110,6 @@ def transition_rows(
                 edge = debt / ratio_at(cell, span, n) - assets
                 if edge <= right:
                     right, cell = max(edge, left), cell - 1
-            first = min(max(here - 1, 0), n - 3)
             for k in range(_NODES.size):
                 shock = left + 0.5 * (right - left) * (1 + _NODES[k])
                 exponent = p.lambda_d + 0.5 * (shock / sigma) ** 2
@@ -115,7 +122,7 @@ def transition_rows(
                     exponent += math.exp(log_intensity(convert, shock))
                 mass *= math.exp(-exponent)
                 at = min(max(position(debt / (assets + shock), span, n), here), here + 1 - 1e-9)
-                weights = stencil(at, n)[1]
+                first, weights = stencil(at, n)
                 for j in range(4):
                     rows[i, first + j] += mass * weights[j]
             left = right
@@ -123,29 +130,11 @@ def transition_rows(
 
 
 @kernel
-def follow_policy(transition: Array, nodes: Array, dividends: Array, span: Span) -> Array:
-    """`transition` times the matrix that takes f to f((1 + δ)ξ)/(1 + δ) at the nodes ξ."""
-    n = nodes.size - 1
-    weights, firsts = np.empty((n + 1, 4)), np.empty(n + 1, np.int64)
-    for k in range(n + 1):
-        firsts[k], four = stencil(position((1 + dividends[k]) * nodes[k], span, n), n)
+def interpolation_rows(ratios: Array, span: Span, n: int) -> Array:
+    """Weights that turn f at the nodes into f at each of the ratios."""
+    rows = np.zeros((ratios.size, n + 1))
+    for i in range(ratios.size):
+        first, weights = stencil(position(ratios[i], span, n), n)
         for j in range(4):
-            weights[k, j] = four[j] / (1 + dividends[k])
-    product = np.zeros((len(transition), n + 1))
-    for i in range(len(transition)):
-        for k in range(n + 1):
-            if transition[i, k] != 0:
-                for j in range(4):
-                    product[i, firsts[k] + j] += transition[i, k] * weights[k, j]
-    return product
-
-
-@kernel
-def resample(values: Array, cells: int) -> Array:
-    """The interpolant of `values` at the nodes of a grid with that many cells."""
-    n, result = values.size - 1, np.zeros(cells + 1)
-    for k in range(cells + 1):
-        first, weights = stencil(k * n / cells, n)
-        for j in range(4):
-            result[k] += weights[j] * values[first + j]
-    return result
+            rows[i, first + j] = weights[j]
+    return rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 from structcoco.fields import Inputs, Rule, choice, decimal, integer, number
 
@@ -14,19 +15,42 @@ class Bank(Inputs):
     are the paper's. ``bank.replace(coco_share=0)`` is the same bank without a CoCo.
     """
 
+    refused: ClassVar = dict.fromkeys(
+        ("maturity", "maturity date"),
+        "all debt is repriced each year; to end the dividend programme early, give horizon",
+    )
+
     debt_ratio: float = decimal("Debt over assets (X)", above=0, at_most=1.5)
-    rate: float = decimal("Risk-free rate, which deposits earn (r)", at_least=-0.1, at_most=0.5)
+    rate: float = decimal(
+        "Risk-free rate, which deposits earn (r)",
+        at_least=-0.1,
+        at_most=0.5,
+        headers=("risk-free rate",),
+    )
     expected_return: float = decimal("Mean return on assets (m)", at_least=-0.1, at_most=0.5)
-    cost_of_equity: float = decimal("Return that shareholders require (r_E)", above=-0.5, below=1)
+    cost_of_equity: float = decimal(
+        "Return that shareholders require (r_E)",
+        above=-0.5,
+        below=1,
+        headers=("ROE", "return on equity"),
+    )
     asset_volatility: float = decimal(
-        "Standard deviation of the return on assets (σ)", at_least=1e-4, at_most=0.5
+        "Standard deviation of the return on assets (σ)",
+        at_least=1e-4,
+        at_most=0.5,
+        headers=("volatility", "sigma"),
     )
     coco_share: float = decimal("The CoCo's share of all debt (y)", at_least=0, at_most=0.9)
     bond_share: float = decimal("Bonds' share of the other debt (z)", at_least=0, at_most=1)
     trigger_debt_ratio: float = decimal(
         "The regulator's trigger, at which dilution is reckoned (α)", above=0, below=1
     )
-    bond_recovery: float = decimal("Bonds' recovery at default (ρ_D)", at_least=0, at_most=1)
+    bond_recovery: float = decimal(
+        "Bonds' recovery at default (ρ_D)",
+        at_least=0,
+        at_most=1,
+        headers=("recovery", "recovery rate"),
+    )
     conversion_coupon_fraction: float = decimal(
         "Part of the last coupon that is paid in shares at conversion (ρ_C)", at_least=0, at_most=1
     )
@@ -50,12 +74,16 @@ class Bank(Inputs):
         default=None,
         at_least=0,
         at_most=1000,
+        unit="years",
+        headers=("years", "time horizon"),
+        words={"stationary": None, "infinite": None},
     )
     coupon_method: str = choice(
         "Exact expectations in the coupons, or the expansion of Appendix A.5",
         "exact",
         "taylor",
         default="exact",
+        headers=("method",),
     )
     conversion_accounting: str = choice(
         "Conversion repays the CoCo out of assets and shifts the default threshold, as in"
@@ -63,6 +91,7 @@ class Bank(Inputs):
         "repays-debt",
         "raises-equity",
         default="repays-debt",
+        headers=("accounting",),
     )
     objective: str = choice(
         "Shareholders maximise, and value is stated, per unit of assets after or before the"
@@ -76,6 +105,8 @@ class Bank(Inputs):
         "cost-of-capital",
         "cost-of-equity",
         default="cost-of-capital",
+        headers=("discount rate",),
+        words={"WACC": "cost-of-capital"},
     )
 
     def rules(self) -> Iterator[Rule]:

@@ -2,7 +2,7 @@
 
 Conversion only scales the old shareholders' dividends by 1 − d, so a converted bank follows the
 policy of one that never issued. Two programmes are thus enough: the *plain* bank and the bank with
-its CoCo. A *pair* holds their continuations as two rows.
+its CoCo. A *pair* holds their continuations, in the rows `PLAIN` and `COCO`.
 
 The method and its constants: ``book/methods/dividends.md``.
 """
@@ -18,9 +18,10 @@ from structcoco.models.boursicot import year
 from structcoco.models.boursicot.grid import Grid, Regime
 from structcoco.models.boursicot.grid_kernels import CONVERTS, STAYS
 
+PLAIN, COCO = 0, 1
 _RESIDUAL = 1e-10  # as a share of the greatest value, if that is above 1
 _BLOCK = 20  # years between looks at the residual
-_PATIENCE = 20  # blocks without progress, after which the recursion has failed
+_STALLED = 20  # blocks without progress, after which the recursion has failed
 _MOST_BLOCKS = 500
 _DIVERGES = "the recursion diverges: shareholder value grows without bound as the horizon recedes"
 
@@ -46,58 +47,67 @@ class Programme:
 
     def step(self, pair: Array, *, from_horizon: bool = False) -> Array:
         """The pair one year earlier (equations A9 and A16)."""
-        values = self.plain.best(pair[0])[1]
+        values = self.plain.best(pair[PLAIN])[1]
         plain = self.plain.transition @ values
         if self.coco is self.plain:
             return np.array([plain, plain])
         grid = self.last if from_horizon else self.coco
         stays = self.coco.transition if grid is self.coco else self.coco.towards(grid, STAYS)
-        return np.array([plain, stays @ grid.best(pair[1])[1] + self.converts @ values])
+        return np.array([plain, stays @ grid.best(pair[COCO])[1] + self.converts @ values])
 
-    def backwards(self, pair: Array | None = None) -> Iterator[Array]:
-        """Pairs for ever earlier years, starting with `pair` or else with the horizon's."""
-        if pair is None:
-            yield (pair := self.terminal())
-            pair = self.step(pair, from_horizon=True)
+    def backwards(self) -> Iterator[Array]:
+        """Pairs for ever earlier years, starting with the horizon's."""
+        pair = self.terminal()
+        yield pair
+        pair = self.step(pair, from_horizon=True)
         while True:
             if not np.abs(pair).max() < 1e12:
                 raise NoSolutionError(_DIVERGES)
             yield pair
             pair = self.step(pair)
 
-    def stationary(self, coarse: Array | None = None) -> Array:
-        """The limit of the recursion, started from a coarser grid's limit if there is one.
+    def stationary(self) -> Array:
+        """The limit of the recursion.
 
         Under the paper's objective a step is not a contraction. It can have several fixed points,
-        and policy iteration alone may find one that the recursion does not lead to. So the
-        recursion runs until its limit is near, and `_polish` only finishes the way.
+        and policy iteration may find one that the recursion does not lead to. So the recursion
+        runs from the horizon until its limit is near, and policy iteration only finishes the way.
+        It never starts from another grid's answer, which it would then seem to confirm.
+
+        Where a dividend that is put off earns more than it is discounted, the recursion can linger
+        near a fixed point and then leave it, so there it runs to the end.
         """
-        start = None
-        if coarse is not None:
-            start = np.array([self.plain.resample(coarse[0]), self.coco.resample(coarse[1])])
-            if (found := self._polish(start, reach=0.01 * np.abs(start).max())) is not None:
-                return found
-        years = self.backwards(start)
+        bank = self.plain.regime.bank
+        growth = (1 + bank.expected_return) * np.exp(-bank.default_base_intensity)
+        waiting_pays = bank.expected_return > 0 and growth >= 1 + bank.cost_of_equity
+        if waiting_pays and bank.objective == "pre-dividend":
+            raise NoSolutionError(
+                "the recursion diverges: expected_return exceeds cost_of_equity and the default"
+                " intensity together, so putting off the dividend always pays; give a horizon"
+            )
+        years = self.backwards()
         changes: list[float] = []
         next_try = last_swing = 0
         for count in range(_MOST_BLOCKS):
             block = np.array(list(islice(years, _BLOCK)))
-            pair, peak, moves = block[-1], np.abs(block[-1]).max(), np.diff(block, axis=0)
+            pair = block[-1]
+            peak = np.abs(pair).max()
+            moves = np.diff(block, axis=0)
             steps = np.abs(moves).max(axis=(1, 2))
             if steps[-1] <= _RESIDUAL * max(1.0, peak):
                 return pair
             changes.append(steps.max())
             if np.minimum(moves.max(axis=0), -moves.min(axis=0)).max() > 0.05 * changes[-1]:
                 last_swing = count
-            steady = count - last_swing > _PATIENCE // 2
+            steady = count - last_swing > _STALLED // 2
             rate = (changes[-1] / changes[-2]) ** (1 / _BLOCK) if count else 1.0
-            if rate < 1 and count >= next_try and steps[-1] < steps[0]:
+            if rate < 1 and count >= next_try and steps[-1] < steps[0] and not waiting_pays:
                 distance = steps[-1] / (1 - rate)
                 if distance < 0.02 * peak or steady:
-                    if (found := self._polish(pair, reach=3 * distance)) is not None:
-                        return found
+                    if (limit := self._fixed_pair(pair, reach=3 * distance)) is not None:
+                        return limit
                     next_try = 2 * count
-            if count > _PATIENCE and min(changes[-_PATIENCE:]) > 0.99 * min(changes[:-_PATIENCE]):
+            if count > _STALLED and min(changes[-_STALLED:]) > 0.99 * min(changes[:-_STALLED]):
                 break
         if steady and rate >= 1:
             raise NoSolutionError(_DIVERGES)
@@ -106,12 +116,12 @@ class Programme:
             f" still move by {changes[-1]:.1g} a year; give a horizon"
         )
 
-    def _polish(self, start: Array, reach: float) -> Array | None:
+    def _fixed_pair(self, start: Array, reach: float) -> Array | None:
         """The fixed point within `reach` of `start`, if policy iteration finds one there."""
-        plain = _fixed_point(self.plain, 0.0, start[0])
+        plain = _fixed_point(self.plain, 0.0, start[PLAIN])
         coco = plain
         if plain is not None and self.coco is not self.plain:
-            coco = _fixed_point(self.coco, self.converts @ self.plain.best(plain)[1], start[1])
+            coco = _fixed_point(self.coco, self.converts @ self.plain.best(plain)[1], start[COCO])
         if coco is None:
             return None
         pair = np.array([plain, coco])

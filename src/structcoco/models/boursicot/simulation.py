@@ -3,6 +3,7 @@
 They follow the balance sheet in money, and share no formula with the quadrature's kernels.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
@@ -12,23 +13,17 @@ from numpy.typing import NDArray
 from structcoco.errors import ConvergenceError
 from structcoco.fields import Array, Real, check, choice, integer
 from structcoco.models.boursicot import year
-from structcoco.models.boursicot.dividends import STATES, DividendPolicy
+from structcoco.models.boursicot.dividends import STATES, DividendPolicy, dividend_policy
 from structcoco.models.boursicot.grid import Regime
 from structcoco.models.boursicot.inputs import Bank
+from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.streams import MAX_PATHS, sum_blocks
 
 Mask = NDArray[np.bool_]
+CouponTable = Callable[[Array], list]
 
 _PATHS = integer("", at_least=2, at_most=MAX_PATHS)
 _MOST_YEARS = 5000
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A simulated `value` and its standard `error`."""
-
-    value: float
-    error: float
 
 
 @dataclass(frozen=True)
@@ -47,11 +42,6 @@ class SimulatedYear:
     conversion_probability: Estimate
     bond_price: Estimate
     coco_price: Estimate
-
-
-def _estimate(total: float, squares: float, paths: int) -> Estimate:
-    mean = total / paths
-    return Estimate(float(mean), float(np.sqrt(max(squares / paths - mean**2, 0) / (paths - 1))))
 
 
 def _intensity(debt: Real, assets: Array, threshold: Real, exponent: float) -> Array:
@@ -86,16 +76,75 @@ def _year_end(
     )
 
 
+def simulate(bank: Bank, *, seed: int, paths: int = 20_000) -> dict[str, Estimate]:
+    """Check `value` by simulation: `simulate_year` for the coming year, and `simulate_value` after.
+
+    Parameters
+    ----------
+    bank
+        The bank.
+    seed, paths
+        The random seed, and the number of paths for each result.
+
+    Returns
+    -------
+    dict of Estimate
+        The probabilities of conversion and default, and the three shareholder values, by their
+        names in `Values`.
+
+    Raises
+    ------
+    NoSolutionError, ConvergenceError
+        If the bank has no coupons, or no dividend policy.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), sections 2 and 3.
+
+    Examples
+    --------
+    >>> from structcoco.models.boursicot import EXAMPLE_BANK, simulate
+    >>> simulated = simulate(EXAMPLE_BANK.replace(horizon=10), seed=1, paths=4000)
+    >>> round(simulated["conversion_probability"].value, 1)
+    0.1
+    """
+    first_year = simulate_year(bank, seed=seed, paths=paths)
+    policy = dividend_policy(bank)
+    return {
+        "conversion_probability": first_year.conversion_probability,
+        "default_probability": first_year.default_probability,
+    } | {
+        f"shareholder_value{suffix}": simulate_value(policy, state, seed=seed, paths=paths)
+        for suffix, state in zip(("", "_after_conversion", "_never_issued"), STATES, strict=True)
+    }
+
+
 def simulate_year(bank: Bank, *, seed: int, paths: int = 2_000_000) -> SimulatedYear:
     """Simulate the coming year at the bank's debt ratio, by default with the paper's 2×10⁶ paths.
 
     Each path draws a return, a default and a conversion. The bank pays the coupons that quadrature
     gives, and the simulation prices the bond and the CoCo that carry them.
 
+    Parameters
+    ----------
+    bank
+        The bank.
+    seed, paths
+        The random seed, and the number of paths.
+
+    Returns
+    -------
+    SimulatedYear
+        Two probabilities and two prices, with their standard errors.
+
     Raises
     ------
     NoSolutionError
         If the debt ratio is too high for a coupon to exist.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), section 2 and Appendix A.
 
     Examples
     --------
@@ -107,36 +156,32 @@ def simulate_year(bank: Bank, *, seed: int, paths: int = 2_000_000) -> Simulated
     paths = check("paths", paths, _PATHS)
     bond, coco = coupons = year.coupons(bank, np.array(bank.debt_ratio), True)
 
-    def simulate(generator: np.random.Generator, size: int) -> Array:
+    def block_sums(generator: np.random.Generator, size: int) -> Array:
         shocks = 1 + bank.asset_volatility * generator.standard_normal(size)
-        real, neutral = (
+        (defaults, converts, *_), (priced_defaults, priced_converts, *_) = (
             _year_end(bank, generator, shocks + mean, bank.debt_ratio, coupons, True)
             for mean in (bank.expected_return, bank.rate)
         )
-        paid = np.where(neutral[1], bank.conversion_coupon_fraction * coco, coco)
+        paid = np.where(priced_converts, bank.conversion_coupon_fraction * coco, coco)
         draws = np.array(
             [
-                real[0],
-                real[0] | real[1],
-                np.where(neutral[0], bank.bond_recovery, 1 + bond) / (1 + bank.rate),
-                np.where(neutral[0], 0.0, 1 + paid) / (1 + bank.rate),
+                defaults,
+                defaults | converts,
+                np.where(priced_defaults, bank.bond_recovery, 1 + bond) / (1 + bank.rate),
+                np.where(priced_defaults, 0.0, 1 + paid) / (1 + bank.rate),
             ]
         )
         return np.array([draws.sum(axis=1), (draws**2).sum(axis=1)])
 
-    sums = sum_blocks(simulate, paths=paths, seed=seed, block=16_384)
-    return SimulatedYear(*(_estimate(total, squares, paths) for total, squares in sums.T))
+    sums = sum_blocks(block_sums, paths=paths, seed=seed, block=16_384)
+    return SimulatedYear(*(Estimate.of_sums(total, squares, paths) for total, squares in sums.T))
 
 
-class _CouponTable:
+def _coupon_table(bank: Bank) -> CouponTable:
     """Coupons interpolated among 2,001 debt ratios."""
-
-    def __init__(self, bank: Bank) -> None:
-        self.ratios = Regime.of(bank).nodes(2000)
-        self.columns = year.coupons(bank, self.ratios, bank.coco_share > 0)
-
-    def __call__(self, x: Array) -> Array:
-        return np.array([np.interp(x, self.ratios, column) for column in self.columns])
+    ratios = Regime.of(bank).nodes(2000)
+    columns = year.coupons(bank, ratios, bank.coco_share > 0)
+    return lambda x: [np.interp(x, ratios, column) for column in columns]
 
 
 def simulate_value(
@@ -144,39 +189,57 @@ def simulate_value(
 ) -> Estimate:
     """Simulate the balance sheet under a policy, and add up the old shareholders' dividends.
 
-    The bank starts at its own debt ratio, read as before the dividend. The estimate is of
+    The bank starts at its own debt ratio, taken as before the dividend. The estimate is of
     ``policy.value(state=state)``, and uses only the policy's dividends, never its values.
+
+    Parameters
+    ----------
+    policy
+        The dividends to follow, from `dividend_policy`.
+    state
+        "outstanding", "converted" or "never-issued", as in `DividendPolicy`.
+    seed, paths
+        The random seed, and the number of paths.
+
+    Returns
+    -------
+    Estimate
+        The discounted dividends per unit of assets, with their standard error.
 
     Raises
     ------
     ConvergenceError
         If dividends 5,000 years away still matter.
 
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), equations 8 and 21.
+
     Examples
     --------
     >>> from structcoco.models.boursicot import EXAMPLE_BANK, dividend_policy, simulate_value
     >>> policy = dividend_policy(EXAMPLE_BANK.replace(horizon=10))
-    >>> found = simulate_value(policy, seed=1, paths=4000)
-    >>> abs(found.value - policy.value()) < 3 * found.error
+    >>> estimate = simulate_value(policy, seed=1, paths=4000)
+    >>> abs(estimate.value - policy.value()) < 3 * estimate.error
     True
     """
     paths, state = check("paths", paths, _PATHS), check("state", state, choice("", *STATES))
     bank = policy.bank
-    tables = _CouponTable(bank.replace(coco_share=0)), _CouponTable(bank)
+    tables = [_coupon_table(bank.replace(coco_share=0)), _coupon_table(bank)]
     unit = 1.0 if bank.objective == "pre-dividend" else 1 + policy.dividend_rate(state=state)
 
-    def simulate(generator: np.random.Generator, size: int) -> Array:
+    def block_sums(generator: np.random.Generator, size: int) -> Array:
         total = unit * _lives(policy, state, tables, generator, size)
         return np.array([total.sum(), (total**2).sum()])
 
-    total, squares = sum_blocks(simulate, paths=paths, seed=seed, block=16_384)
-    return _estimate(total, squares, paths)
+    total, squares = sum_blocks(block_sums, paths=paths, seed=seed, block=16_384)
+    return Estimate.of_sums(total, squares, paths)
 
 
 def _lives(
     policy: DividendPolicy,
     state: str,
-    tables: tuple[_CouponTable, _CouponTable],
+    tables: list[CouponTable],
     generator: np.random.Generator,
     size: int,
 ) -> Array:

@@ -11,7 +11,7 @@ from structcoco.models.boursicot.inputs import Bank
 from structcoco.models.boursicot.year_kernels import Terms, probabilities, solve_coupons
 
 _HIGHEST_RATIO = 1.5
-MEASURE = choice("", "physical", "risk-neutral")
+_MEASURE = choice("", "physical", "risk-neutral")
 
 
 def terms(bank: Bank) -> Terms:
@@ -38,7 +38,7 @@ def ratios(bank: Bank, debt_ratio: ArrayLike | None) -> Array:
     return np.array(check("debt_ratio", chosen, field, broadcasts=True))
 
 
-def plain(values: Array) -> Real:
+def float_if_scalar(values: Array) -> Real:
     """A float in place of an array without dimensions."""
     return values if np.ndim(values) else float(values)
 
@@ -60,9 +60,11 @@ def last_true(holds: Callable[[Array], ArrayLike], low: float, high: float) -> f
     return low
 
 
-def last_priced(bank: Bank, with_coco: bool, highest: float = _HIGHEST_RATIO) -> float:
-    """The last debt ratio, up to `highest`, at which b exists and, if `with_coco`, c too."""
-    return last_true(lambda x: np.isfinite(coupons_or_nan(bank, x, with_coco)[1]), 0.0, highest)
+def last_priced(bank: Bank, with_coco: bool) -> float:
+    """The last debt ratio at which b exists and, if `with_coco`, c too."""
+    return last_true(
+        lambda x: np.isfinite(coupons_or_nan(bank, x, with_coco)[1]), 0.0, _HIGHEST_RATIO
+    )
 
 
 def coupons(bank: Bank, x: Array, with_coco: bool) -> tuple[Array, Array]:
@@ -70,7 +72,7 @@ def coupons(bank: Bank, x: Array, with_coco: bool) -> tuple[Array, Array]:
     bond, coco = coupons_or_nan(bank, x, with_coco)
     missing = np.isnan(coco)
     if missing.any():
-        is_bond = bool(np.isnan(bond[missing]).all())
+        is_bond = np.isnan(bond[missing]).all()
         raise NoSolutionError(
             f"no {'bond' if is_bond else 'CoCo'} coupon exists at a debt ratio of"
             f" {x[missing].min():.6g}{'' if bank.coco_share else ' without the CoCo'}: above"
@@ -92,12 +94,27 @@ def last_priced_debt_ratio(bank: Bank) -> float:
     A higher coupon drains the assets and so raises the risk that it is meant to pay for. Beyond
     this ratio no coupon makes the debt worth par, and the one-year functions raise
     `~structcoco.errors.NoSolutionError`.
+
+    Parameters
+    ----------
+    bank
+        The bank. Its own debt ratio is not used.
+
+    Returns
+    -------
+    float
+        The debt ratio, to within 1e-10.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), equations A4 to A6. The paper does not
+    mention the limit.
     """
     return last_priced(bank, bank.coco_share > 0)
 
 
 def bond_coupon(bank: Bank, debt_ratio: ArrayLike | None = None) -> Real:
-    r"""The coupon at which the ordinary bond is worth par (equations A4 and A5).
+    r"""The coupon at which the ordinary bond is worth par.
 
     It is the least solution of
 
@@ -112,10 +129,19 @@ def bond_coupon(bank: Bank, debt_ratio: ArrayLike | None = None) -> Real:
     debt_ratio
         Debt ratios after the dividend, of any shape, in place of the bank's own.
 
+    Returns
+    -------
+    float or array
+        The annual coupon at each debt ratio, as a decimal.
+
     Raises
     ------
     NoSolutionError
         If a debt ratio is too high for a coupon to exist.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), equations A4 and A5.
 
     Examples
     --------
@@ -123,54 +149,114 @@ def bond_coupon(bank: Bank, debt_ratio: ArrayLike | None = None) -> Real:
     >>> bond_coupon(EXAMPLE_BANK, [0.5, 0.95]).round(4)
     array([0.0206, 0.0277])
     """
-    return plain(coupons(bank, ratios(bank, debt_ratio), False)[0])
+    return float_if_scalar(coupons(bank, ratios(bank, debt_ratio), False)[0])
 
 
 def coco_coupon(bank: Bank, debt_ratio: ArrayLike | None = None) -> Real:
-    r"""The coupon at which the CoCo is worth par (equation A6).
+    r"""The coupon at which the CoCo is worth par.
 
     It is the least solution of
 
     .. math:: c = \frac{1 + r - S}{N + \rho_C (S - N)}, \qquad N = E^Q[e^{-H-G}],
 
     in which the conversion intensity :math:`G` rises with :math:`c`. Holders lose no principal at
-    conversion, only a part of the coupon; at default they lose everything. Parameters and errors
-    are those of `bond_coupon`.
+    conversion, only a part of the coupon; at default they lose everything.
+
+    Parameters
+    ----------
+    bank
+        The bank.
+    debt_ratio
+        Debt ratios after the dividend, of any shape, in place of the bank's own.
+
+    Returns
+    -------
+    float or array
+        The annual coupon at each debt ratio, as a decimal.
+
+    Raises
+    ------
+    NoSolutionError
+        If a debt ratio is too high for a coupon to exist.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), equation A6.
     """
-    return plain(coupons(bank, ratios(bank, debt_ratio), True)[1])
+    return float_if_scalar(coupons(bank, ratios(bank, debt_ratio), True)[1])
 
 
 def cost_of_debt(bank: Bank, debt_ratio: ArrayLike | None = None) -> Real:
-    r"""The mean rate on all debt (equation 6), :math:`\mu = (1-y)[(1-z)r + zb] + yc`.
+    r"""The mean rate on all debt, :math:`\mu = (1-y)[(1-z)r + zb] + yc`.
 
-    Parameters and errors are those of `bond_coupon`.
+    Parameters
+    ----------
+    bank
+        The bank.
+    debt_ratio
+        Debt ratios after the dividend, of any shape, in place of the bank's own.
+
+    Returns
+    -------
+    float or array
+        The annual rate at each debt ratio, as a decimal.
+
+    Raises
+    ------
+    NoSolutionError
+        If a debt ratio is too high for a coupon to exist.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), equation 6.
     """
-    return plain(interest(bank, *coupons(bank, ratios(bank, debt_ratio), bank.coco_share > 0)))
+    return float_if_scalar(
+        interest(bank, *coupons(bank, ratios(bank, debt_ratio), bank.coco_share > 0))
+    )
 
 
 def cost_of_capital(bank: Bank, debt_ratio: ArrayLike | None = None) -> Real:
-    r"""The weighted cost of equity and debt (equation 20), :math:`w = (1-x) r_E + x\mu`.
+    r"""The weighted cost of equity and debt, :math:`w = (1-x) r_E + x\mu`.
 
-    Parameters and errors are those of `bond_coupon`.
+    Parameters
+    ----------
+    bank
+        The bank.
+    debt_ratio
+        Debt ratios after the dividend, of any shape, in place of the bank's own.
+
+    Returns
+    -------
+    float or array
+        The annual rate at each debt ratio, as a decimal.
+
+    Raises
+    ------
+    NoSolutionError
+        If a debt ratio is too high for a coupon to exist.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), equation 20.
     """
     x = ratios(bank, debt_ratio)
-    return plain((1 - x) * bank.cost_of_equity + x * cost_of_debt(bank, x))
+    return float_if_scalar((1 - x) * bank.cost_of_equity + x * cost_of_debt(bank, x))
 
 
 def _probability(bank: Bank, debt_ratio: ArrayLike | None, measure: str, converts: bool) -> Real:
-    mean = bank.expected_return if check("measure", measure, MEASURE) == "physical" else bank.rate
+    mean = bank.expected_return if check("measure", measure, _MEASURE) == "physical" else bank.rate
     x = ratios(bank, debt_ratio)
     bond, coco = coupons(bank, x, converts and bank.coco_share > 0)
-    found = probabilities(
+    chances = probabilities(
         terms(bank), x.flatten(), bond.ravel(), coco.ravel(), mean, bank.asset_volatility, converts
     )
-    return plain(found.reshape(x.shape))
+    return float_if_scalar(chances.reshape(x.shape))
 
 
 def default_probability(
     bank: Bank, debt_ratio: ArrayLike | None = None, *, measure: str = "physical"
 ) -> Real:
-    r"""The probability of default within a year (equations 16 to 19), :math:`1 - E[e^{-H}]`.
+    r"""The probability of default within a year, :math:`1 - E[e^{-H}]`.
 
     .. math::
 
@@ -178,8 +264,30 @@ def default_probability(
         X^D = \frac{(1-y)x}{1 + R - (\mu - yc + y)x}.
 
     With ``conversion_accounting="raises-equity"``, both terms :math:`+y` drop out. The return
-    :math:`R` is normal, with mean `expected_return` if `measure` is "physical" and `rate` if it is
-    "risk-neutral". Other parameters and errors are those of `bond_coupon`.
+    :math:`R` is normal.
+
+    Parameters
+    ----------
+    bank
+        The bank.
+    debt_ratio
+        Debt ratios after the dividend, of any shape, in place of the bank's own.
+    measure
+        The return's mean is `expected_return` if "physical", and `rate` if "risk-neutral".
+
+    Returns
+    -------
+    float or array
+        The probability at each debt ratio, as a decimal.
+
+    Raises
+    ------
+    NoSolutionError
+        If a debt ratio is too high for a coupon to exist.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), equations 16 to 19.
     """
     return _probability(bank, debt_ratio, measure, False)
 
@@ -187,13 +295,34 @@ def default_probability(
 def conversion_probability(
     bank: Bank, debt_ratio: ArrayLike | None = None, *, measure: str = "physical"
 ) -> Real:
-    r"""The probability of conversion, default included, within a year (equations 12 to 14).
+    r"""The probability of conversion, default included, within a year.
 
     .. math::
 
         1 - E[e^{-H-G}], \qquad G = (X^C/\theta_C)^{\beta_C}, \qquad X^C = \frac{x}{1 + R - \mu x}.
 
-    Parameters and errors are those of `default_probability`.
+    Parameters
+    ----------
+    bank
+        The bank.
+    debt_ratio
+        Debt ratios after the dividend, of any shape, in place of the bank's own.
+    measure
+        The return's mean is `expected_return` if "physical", and `rate` if "risk-neutral".
+
+    Returns
+    -------
+    float or array
+        The probability at each debt ratio, as a decimal.
+
+    Raises
+    ------
+    NoSolutionError
+        If a debt ratio is too high for a coupon to exist.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), equations 12 to 14.
 
     Examples
     --------

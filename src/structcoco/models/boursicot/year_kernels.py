@@ -1,7 +1,7 @@
 """One year of the bank's life: Gaussian expectations of survival, and the coupons they imply.
 
 Both intensities have the form (a / u)^β, where u = u₀ + σε is next year's assets per unit of this
-year's and ε is standard normal. A *hazard* below is the triple (a, u₀, β); a = 0 switches it off.
+year's and ε is standard normal. A `Hazard` holds (a, u₀, β).
 NaN marks a coupon that does not exist, and never leaves the package.
 
 The method and its constants: ``book/methods/dividends.md``.
@@ -16,14 +16,23 @@ from structcoco.fields import Array
 from structcoco.numerics.jit import kernel
 from structcoco.numerics.normal import normal_cdf
 
-Hazard = tuple[float, float, float]
-
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _REACH = 8.0  # standard deviations
 _LOG_CERTAIN = math.log(36.0)  # exp(-36) is below the rounding of 1
 _LOG_NEGLIGIBLE = -38.0
 _LEAST_SURVIVAL = 1e-7  # a coupon that needs less would be rounding noise, and above 10^5
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
+
+
+class Hazard(NamedTuple):
+    """The intensity (debt / (assets + shock))^exponent. `debt` is over the threshold θ."""
+
+    debt: float
+    assets: float
+    exponent: float
+
+
+NEVER = Hazard(0.0, 1.0, 1.0)
 
 
 class Terms(NamedTuple):
@@ -46,14 +55,15 @@ class Terms(NamedTuple):
 def default_hazard(p: Terms, x: float, b: float, mean: float) -> Hazard:
     """H − λ_D, equations 15 to 17."""
     interest = (1 - p.y) * (p.r + p.z * (b - p.r))
-    return (1 - p.y) * x / (p.theta_d + p.repaid), 1 + mean - (interest + p.repaid) * x, p.beta_d
+    assets = 1 + mean - (interest + p.repaid) * x
+    return Hazard((1 - p.y) * x / (p.theta_d + p.repaid), assets, p.beta_d)
 
 
 @kernel
 def conversion_hazard(p: Terms, x: float, b: float, c: float, mean: float) -> Hazard:
     """G, equations 11 to 13."""
     interest = (1 - p.y) * (p.r + p.z * (b - p.r)) + p.y * c
-    return x / p.theta_c, 1 + mean - interest * x, p.beta_c
+    return Hazard(x / p.theta_c, 1 + mean - interest * x, p.beta_c)
 
 
 @kernel
@@ -78,7 +88,7 @@ def panel_width(hazard: Hazard, shock: float) -> float:
     level = log_intensity(hazard, shock)
     if level < _LOG_NEGLIGIBLE or level > _LOG_CERTAIN + 1:
         return math.inf
-    return (hazard[1] + shock) * min((1.0 + 0.4 * max(-level, 0.0)) / hazard[2], 0.7)
+    return (hazard.assets + shock) * min((1.0 + 0.4 * max(-level, 0.0)) / hazard.exponent, 0.7)
 
 
 @kernel
@@ -94,7 +104,7 @@ def event_probability(moving: Hazard, other: Hazard, sigma: float) -> tuple[floa
     if sigma == 0:
         first = math.exp(log_intensity(moving, 0.0))
         change = math.expm1(-first - math.exp(log_intensity(other, 0.0)))
-        return -change, (1 + change) * first * moving[2] / moving[1]
+        return -change, (1 + change) * first * moving.exponent / moving.assets
     left = max(fatal, -_REACH * sigma)
     total = normal_cdf(left / sigma) if left == fatal else 0.0
     slope = 0.0
@@ -108,10 +118,9 @@ def event_probability(moving: Hazard, other: Hazard, sigma: float) -> tuple[floa
             mass = _WEIGHTS[k] * width * math.exp(-0.5 * (shock / sigma) ** 2)
             mass /= 2 * sigma * ROOT_TWO_PI
             first = math.exp(log_intensity(moving, shock))
-            second = math.exp(log_intensity(other, shock)) if other[0] > 0 else 0.0
-            change = math.expm1(-first - second)
+            change = math.expm1(-first - math.exp(log_intensity(other, shock)))
             total -= mass * change
-            slope += mass * (1 + change) * first * moving[2] / (moving[1] + shock)
+            slope += mass * (1 + change) * first * moving.exponent / (moving.assets + shock)
         left += width
     return min(total, 1.0), slope
 
@@ -123,11 +132,13 @@ def _bond_coupon(p: Terms, x: float, sigma: float) -> tuple[float, float]:
     S is log-concave in b, so the right side is convex. Newton's method from b = r then rises to
     the least root, and there is none if the slope reaches 1 first.
     """
-    loss, base = 1 - p.rho_d + p.r, math.exp(-p.lambda_d)
+    loss = 1 - p.rho_d + p.r
+    base = math.exp(-p.lambda_d)
     b = p.r
     for _ in range(200):
-        event, slope = event_probability(default_hazard(p, x, b, p.r), (0.0, 1.0, 1.0), sigma)
-        survival, fall = base * (1 - event), base * slope * (1 - p.y) * p.z * x
+        event, slope = event_probability(default_hazard(p, x, b, p.r), NEVER, sigma)
+        survival = base * (1 - event)
+        fall = base * slope * (1 - p.y) * p.z * x
         if survival < _LEAST_SURVIVAL or loss * fall >= survival**2:
             break
         step = (p.r + loss * (1 / survival - 1) - b) / (1 - loss * fall / survival**2)
@@ -147,7 +158,8 @@ def _first_crossing(c: float, owed: float, sure: float, risky: float, decay: flo
     t, concave = c, True
     for _ in range(200):
         part = risky * math.exp(-decay * (t - c))
-        gap, slope = owed - t * (sure + part), sure + part * (1 - decay * t)
+        gap = owed - t * (sure + part)
+        slope = sure + part * (1 - decay * t)
         if concave and gap > 0 and (slope <= 0 or decay * (t + gap / slope) > 2):
             if sure == 0:
                 return math.nan
@@ -166,7 +178,8 @@ def _coco_coupon(p: Terms, x: float, b: float, survival: float, sigma: float) ->
     There can be three roots. N is log-concave, so its exponential tangent lies above it, and the
     first root with that tangent in N's place never passes the least true root.
     """
-    owed, sure = 1 + p.r - survival, p.rho_c * survival
+    owed = 1 + p.r - survival
+    sure = p.rho_c * survival
     share = (1 - p.rho_c) * math.exp(-p.lambda_d)
     c = owed / survival
     if owed == 0 or log_intensity(conversion_hazard(p, x, b, c, p.r), -_REACH * sigma) < -34:
@@ -175,7 +188,8 @@ def _coco_coupon(p: Terms, x: float, b: float, survival: float, sigma: float) ->
     low, high = owed / max(sure, _LEAST_SURVIVAL), c
     for step in range(200):
         event, slope = event_probability(conversion_hazard(p, x, b, c, p.r), default, sigma)
-        risky, fall = share * (1 - event), share * slope * p.y * x
+        risky = share * (1 - event)
+        fall = share * slope * p.y * x
         if owed > 0:
             if sure + risky < _LEAST_SURVIVAL:
                 break
@@ -197,7 +211,7 @@ def _coco_coupon(p: Terms, x: float, b: float, survival: float, sigma: float) ->
 @kernel
 def solve_coupons(p: Terms, ratios: Array, sigma: float, with_coco: bool) -> tuple[Array, Array]:
     """b and c at each debt ratio. Without `with_coco`, c is 0."""
-    bond, coco = np.empty(ratios.size), np.zeros(ratios.size)
+    bond, coco = np.zeros(ratios.size), np.zeros(ratios.size)
     for i in range(ratios.size):
         bond[i], survival = _bond_coupon(p, ratios[i], sigma)
         if math.isnan(survival):
@@ -212,10 +226,10 @@ def probabilities(
     p: Terms, ratios: Array, bond: Array, coco: Array, mean: float, sigma: float, converts: bool
 ) -> Array:
     """The one-year probability of default or, if `converts`, of conversion or default."""
-    result = np.empty(ratios.size)
+    result = np.zeros(ratios.size)
     for i in range(ratios.size):
         x = ratios[i]
-        other = conversion_hazard(p, x, bond[i], coco[i], mean) if converts else (0.0, 1.0, 1.0)
+        other = conversion_hazard(p, x, bond[i], coco[i], mean) if converts else NEVER
         event = event_probability(default_hazard(p, x, bond[i], mean), other, sigma)[0]
         result[i] = event - math.expm1(-p.lambda_d) * (1 - event)
     return result
