@@ -8,17 +8,17 @@ from tests.models.meng.reference import COCO, DIFFUSION, JUMPS, QUOTES, SHEET
 
 
 def market_of(bank):
-    found = value(bank, tolerance=1e-6)
-    return Market(**SHEET, **{name: getattr(found, name) for name in QUOTES})
+    result = value(bank, tolerance=1e-6)
+    return Market(**SHEET, **{name: getattr(result, name) for name in QUOTES})
 
 
 def assert_recovered(fit, bank):
     """Each identified parameter is back, well within what `Fit` calls a material move."""
-    assert fit.converged and fit.rss < 2e-4
+    assert fit.converged and fit.rmse < 2e-4
     for name in set(PARAMETERS) - set(fit.unidentified):
         slack = {"rel": 0.1} if "jump" in name or "volatility" in name else {"abs": 0.01}
         slack = {"abs": 0.003} if name == "default_threshold" else slack
-        assert getattr(fit.bank, name) == pytest.approx(getattr(bank, name), **slack), name
+        assert getattr(fit.inputs, name) == pytest.approx(getattr(bank, name), **slack), name
 
 
 @pytest.mark.parametrize("method", ["multistart", "grid"])
@@ -26,7 +26,7 @@ def test_a_diffusions_quotes_give_its_parameters_back(method):
     fit = calibrate(market_of(DIFFUSION), "gbm", method=method, bounds=PAPER_BOUNDS)
     assert fit.unidentified == fit.on_bound == ()
     for name in PARAMETERS[:4]:
-        assert getattr(fit.bank, name) == pytest.approx(getattr(DIFFUSION, name), rel=1e-4)
+        assert getattr(fit.inputs, name) == pytest.approx(getattr(DIFFUSION, name), rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -46,12 +46,28 @@ def test_jump_parameters_come_back_once_the_others_are_known():
     known = {name: getattr(JUMPS, name) for name in PARAMETERS[:4]}
     fit = calibrate(market_of(JUMPS), fixed=known)
     assert fit.unidentified == ()
-    assert (fit.bank.jump_intensity, fit.bank.jump_mean) == pytest.approx((0.3, -0.02), rel=1e-3)
+    assert (fit.inputs.jump_intensity, fit.inputs.jump_mean) == pytest.approx(
+        (0.3, -0.02), rel=1e-3
+    )
 
 
 def test_jumps_of_the_papers_scale_are_unidentified():
     fit = calibrate(market_of(DIFFUSION.replace(jump_intensity=0.1, jump_mean=-0.01)))
     assert {"jump_intensity", "jump_mean"} <= set(fit.unidentified)
+
+
+def test_upward_jumps_are_sought_when_asked_for():
+    bank = JUMPS.replace(upward_jumps=True)
+    known = {name: getattr(bank, name) for name in PARAMETERS[:4]}
+    fit = calibrate(market_of(bank).replace(upward_jumps=True), fixed=known)
+    assert (fit.inputs.jump_intensity, fit.inputs.jump_mean) == pytest.approx((0.3, 0.02), rel=1e-3)
+
+
+def test_a_neighbours_fit_is_start_enough():
+    neighbour = DIFFUSION.replace(asset_volatility=0.013, senior_recovery=0.75)
+    assert_recovered(calibrate(market_of(DIFFUSION), "gbm", starts=0, near=[neighbour]), DIFFUSION)
+    with pytest.raises(InputError, match="starts"):
+        calibrate(market_of(DIFFUSION), starts=0)
 
 
 def test_one_quote_identifies_nothing():
@@ -62,15 +78,15 @@ def test_one_quote_identifies_nothing():
 def test_a_parameter_on_a_bound_is_reported():
     bank = DIFFUSION.replace(senior_recovery=0.55, junior_recovery=0.4)
     fit = calibrate(market_of(bank), "gbm", bounds=PAPER_BOUNDS)
-    assert "senior_recovery" in fit.on_bound and fit.rss > 0
+    assert "senior_recovery" in fit.on_bound and fit.rmse > 0
 
 
 def test_the_reported_errors_are_those_of_the_converged_solver():
     market = market_of(JUMPS).replace(share_price=70, equity_volatility=0.15)
     fit = calibrate(market)
-    found = value(fit.bank, tolerance=1e-6)
+    result = value(fit.inputs, tolerance=1e-6)
     for name, error in fit.errors.items():
-        assert error == pytest.approx(getattr(found, name) / market.quotes[name] - 1, abs=2e-4)
+        assert error == pytest.approx(getattr(result, name) / market.quotes[name] - 1, abs=2e-4)
 
 
 @pytest.mark.parametrize(("name", "quote"), [("share_price", 900.0), ("senior_yield", 0.005)])
@@ -82,21 +98,21 @@ def test_a_quote_out_of_reach_is_named(name, quote):
 @pytest.mark.parametrize("of", ["share_price", "coco_par_yield"])
 def test_the_conversion_threshold_comes_back(of):
     fit = calibrate_conversion(JUMPS, 0.25, getattr(value(COCO), of), of=of)
-    assert fit.bank.conversion_threshold == pytest.approx(1.05, abs=1e-4)
+    assert fit.inputs.conversion_threshold == pytest.approx(1.05, abs=1e-4)
     assert not fit.on_bound and not fit.unidentified
 
 
 def test_a_share_price_that_no_threshold_meets_ends_on_a_bound():
     fit = calibrate_conversion(JUMPS, 0.25, 150)
-    assert fit.on_bound and fit.error < -0.1
+    assert fit.on_bound and fit.errors["share_price"] < -0.1
 
 
 def test_a_table_of_banks_calibrates():
     import pandas as pd
 
     row = {k: x for k, x in market_of(DIFFUSION).as_dict().items() if k in {*SHEET, *QUOTES}}
-    found = structcoco.calibrate(pd.DataFrame([row | {"name": "A"}]), process="gbm").iloc[0]
-    assert found["name"] == "A" and found["asset_volatility"] == pytest.approx(0.015, rel=1e-4)
+    result = structcoco.calibrate(pd.DataFrame([row | {"name": "A"}]), process="gbm").iloc[0]
+    assert result["name"] == "A" and result["asset_volatility"] == pytest.approx(0.015, rel=1e-4)
 
 
 @pytest.mark.parametrize("process", ["gbm", "jump"])
@@ -107,8 +123,8 @@ def test_a_distressed_bank_is_fitted(process):
     market = market_of(bank)
     assert market.cds_spread > 0.28
     fit = calibrate(market, process)
-    assert_recovered(fit, bank if process == "gbm" else fit.bank)
-    assert fit.note == ""
+    assert_recovered(fit, bank if process == "gbm" else fit.inputs)
+    assert fit.notes == ()
 
 
 def test_every_ceiling_admits_distress_and_refuses_a_percentage():
@@ -122,15 +138,15 @@ def test_every_ceiling_admits_distress_and_refuses_a_percentage():
 def test_quotes_that_conflict_are_noted_and_the_one_that_dominates_is_named():
     market = market_of(DIFFUSION)
     fit = calibrate(market.replace(call_price=3 * market.call_price), "gbm")
-    assert "No parameters that we found reach the quotes" in fit.note
-    assert "One quote dominates: call_price" in fit.note
+    assert "No parameters that we found reach the quotes" in " ".join(fit.notes)
+    assert "One quote dominates: call_price" in " ".join(fit.notes)
 
 
 def test_an_error_that_is_shared_names_no_dominant_quote():
     market = market_of(DIFFUSION).only("share_price", "call_price")
     known = {name: getattr(DIFFUSION, name) for name in PARAMETERS[:4]}
     dearer = market.replace(**{name: 1.1 * x for name, x in market.quotes.items()})
-    note = calibrate(dearer, "gbm", fixed=known).note
+    note = " ".join(calibrate(dearer, "gbm", fixed=known).notes)
     assert "9.1% (RSS)" in note and "dominates" not in note
 
 

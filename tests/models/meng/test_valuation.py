@@ -23,8 +23,8 @@ from tests.models.meng.whole_range import any_bank
 
 
 def quotes(bank, **options):
-    found = value(bank, **options)
-    return np.array([getattr(found, name) for name in QUOTES])
+    result = value(bank, **options)
+    return np.array([getattr(result, name) for name in QUOTES])
 
 
 @pytest.mark.parametrize(
@@ -55,6 +55,18 @@ def test_without_jumps_the_quotes_are_the_papers_closed_forms(changes):
 def test_with_jumps_the_quotes_agree_with_finite_differences(changes):
     bank = JUMPS.replace(**changes)
     assert quotes(bank) == pytest.approx(finite_differences(bank), rel=1e-4)
+
+
+@pytest.mark.parametrize("given", [-0.02, 0.02])
+def test_upward_jumps_are_gains_of_the_given_size(given):
+    gains = JUMPS.replace(jump_mean=0.02, jump_volatility=JUMPS.jump_deviation)
+    assert value(JUMPS.replace(jump_mean=given, upward_jumps=True)) == value(gains)
+
+
+def test_the_costly_quotes_can_be_left_out():
+    result = value(COCO, wanted=())
+    assert result.call_price is None and result.equity_volatility is None
+    assert result.coco_par_yield == pytest.approx(value(COCO).coco_par_yield, rel=1e-4)
 
 
 def test_jumps_of_no_size_change_nothing():
@@ -109,11 +121,11 @@ def test_the_money_unit_does_not_matter(bank, unit):
 )
 def test_the_claims_sum_to_the_assets_and_a_finer_mesh_agrees(**changes):
     bank = JUMPS.replace(**changes)
-    found, finer = value(bank), value(bank, tolerance=1e-5)
-    claims = found.deposits + found.senior_debt + found.junior_debt + found.equity
-    assert claims + found.bankruptcy_costs == pytest.approx(108)
-    assert found.share_price == pytest.approx(finer.share_price, rel=1e-4, abs=1e-4)
-    assert found.cds_spread == pytest.approx(finer.cds_spread, rel=1e-4, abs=1e-9)
+    result, finer = value(bank), value(bank, tolerance=1e-5)
+    claims = result.deposits + result.senior_debt + result.junior_debt + result.equity
+    assert claims + result.bankruptcy_costs == pytest.approx(108)
+    assert result.share_price == pytest.approx(finer.share_price, rel=1e-4, abs=1e-4)
+    assert result.cds_spread == pytest.approx(finer.cds_spread, rel=1e-4, abs=1e-9)
 
 
 @given(
@@ -129,34 +141,35 @@ def test_the_claims_sum_to_the_assets_and_a_finer_mesh_agrees(**changes):
 )
 def test_any_diffusion_is_finite_bounded_and_free_of_the_unit(cushion, unit, **changes):
     changes |= {"junior_recovery": 0.0, "call_maturity": changes["maturity"] / 2}
+    changes["limited_liability"] = changes["default_threshold"] >= 1
     bank = DIFFUSION.replace(
         asset_value=100 * changes["default_threshold"] * (1 + cushion), **changes
     )
     amounts = ("asset_value", "deposits_face", "senior_face", "junior_face", "shares")
-    found = value(bank)
+    result = value(bank)
     scaled = value(bank.replace(**{name: getattr(bank, name) * unit for name in amounts}))
-    assert all(math.isfinite(x) for x in vars(found).values() if isinstance(x, float))
-    assert 0 <= found.default_probability <= 1 and min(found.cds_spread, found.call_price) >= 0
+    assert all(math.isfinite(x) for x in vars(result).values() if isinstance(x, float))
+    assert 0 <= result.default_probability <= 1 and min(result.cds_spread, result.call_price) >= 0
     promised = 27 * (1 + bank.senior_coupon * bank.maturity)
     most = promised * max(1, math.exp(-bank.rate * bank.maturity))
-    assert -1e-6 * most <= found.senior_debt <= most * (1 + 1e-6)
-    assert scaled.share_price == pytest.approx(found.share_price, rel=1e-6, abs=1e-6)
+    assert -1e-6 * most <= result.senior_debt <= most * (1 + 1e-6)
+    assert scaled.share_price == pytest.approx(result.share_price, rel=1e-6, abs=1e-6)
 
 
 @settings(max_examples=60)
 @given(seed=st.integers(10**6, 10**9), unit=st.floats(1e-6, 1e9))
 def test_any_bank_with_jumps_settles_within_bounds_and_is_free_of_the_unit(seed, unit):
     bank = any_bank(seed)
-    found = value(bank)
-    assert all(math.isfinite(x) for x in vars(found).values() if isinstance(x, float))
-    assert found.solver_error <= 1e-4 and found.cds_spread >= 0
-    assert found.default_probability <= (found.conversion_probability or 1) + 1e-4
+    result = value(bank)
+    assert all(math.isfinite(x) for x in vars(result).values() if isinstance(x, float))
+    assert result.solver_error <= 1e-4 and result.cds_spread >= 0
+    assert result.default_probability <= (result.conversion_probability or 1) + 1e-4
     growth = max(1, math.exp(-bank.rate * bank.maturity))
     most = bank.senior_face * (1 + bank.senior_coupon * bank.maturity) * growth
-    assert -1e-4 * most <= found.senior_debt <= most * (1 + 1e-4)
+    assert -1e-4 * most <= result.senior_debt <= most * (1 + 1e-4)
     amounts = ("asset_value", "deposits_face", "senior_face", "junior_face", "shares")
     scaled = bank.replace(**{name: getattr(bank, name) * unit for name in amounts})
-    coarse, same = on_mesh(bank, 1)["share_price"], on_mesh(scaled, 1)["share_price"]
+    coarse, same = (on_mesh(one, 1, ())["share_price"] for one in (bank, scaled))
     assert same == pytest.approx(coarse, rel=1e-5, abs=1e-7 * bank.asset_value)
 
 
@@ -205,9 +218,9 @@ def test_a_terminal_estimator_without_a_limit_says_so():
 
 
 def test_equation_37_is_the_rate_less_a_log_recovery():
-    found = value(JUMPS.replace(yield_estimator="mean-log"))
-    assert found.senior_yield == pytest.approx(
-        0.02 - found.default_probability * math.log(0.85) / 5
+    result = value(JUMPS.replace(yield_estimator="mean-log"))
+    assert result.senior_yield == pytest.approx(
+        0.02 - result.default_probability * math.log(0.85) / 5
     )
 
 
@@ -230,14 +243,14 @@ def test_a_coco_of_no_size_leaves_the_shares_and_the_call_as_they_were():
 def test_a_cocos_equity_volatility_is_the_slope_of_its_share_price():
     bank = COCO.replace(jump_intensity=0.0)
     up, down = (value(bank.replace(asset_value=108 * math.exp(h))).equity for h in (1e-5, -1e-5))
-    found = value(bank)
+    result = value(bank)
     slope = (up - down) / 2e-5
-    assert found.equity_volatility == pytest.approx(0.015 * slope / found.equity, rel=1e-5)
+    assert result.equity_volatility == pytest.approx(0.015 * slope / result.equity, rel=1e-5)
 
 
 def test_a_result_that_does_not_exist_is_none_with_the_reason():
-    found = value(DIFFUSION.replace(deposits_coupon=0.2))
-    assert found.equity_volatility is None and "worth more than the assets" in found.note
+    result = value(DIFFUSION.replace(deposits_coupon=0.2))
+    assert result.equity_volatility is None and "worth more than the assets" in result.note
 
 
 def test_a_tolerance_out_of_reach_is_an_error(monkeypatch):
@@ -255,6 +268,7 @@ def test_a_tolerance_out_of_reach_is_an_error(monkeypatch):
         ({"conversion_threshold": 1.05}, "conversion_loss"),
         ({"conversion_threshold": 1.0, "conversion_loss": 0.2}, "below the default barrier"),
         ({"conversion_threshold": 1.08, "conversion_loss": 0.2}, "above the assets"),
+        ({"default_threshold": 0.9}, "default_threshold.*at least 1.*limited_liability"),
         ({"jump_mean": 0.01}, "jump_volatility.*equation 4"),
     ],
 )

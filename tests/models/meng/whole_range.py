@@ -43,7 +43,7 @@ def _draw(random):
         "jump_intensity": either(spread(0.01, 5), spread(1e-4, 1e5)) * chance(0.95),
         "jump_mean": -either(spread(2e-3, 0.2), spread(1e-5, 0.999)),
         "compensated": chance(0.8),
-        "limited_liability": chance(0.8),
+        "limited_liability": chance(0.8) and threshold >= 1,
         "yield_estimator": str(random.choice(["coupon", "zero-coupon", "mean-log"])),
     }
     if chance(0.5):

@@ -1,9 +1,10 @@
-"""The bank: its balance sheet, its asset process, and the ways in which to read the paper."""
+"""The bank: its balance sheet, its asset process, and the paper's estimators."""
 
 import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 from structcoco.fields import Inputs, Rule, choice, decimal, flag, number
 from structcoco.passage.jumps import Process
@@ -16,10 +17,26 @@ JUMP_QUANTILE = 3.719016485455709
 class BalanceSheet(Inputs):
     """What can be observed of a bank, and the choice of estimators."""
 
+    refused: ClassVar = {
+        **dict.fromkeys(
+            ("trigger", "cet1 trigger", "trigger ratio", "trigger level", "conversion trigger"),
+            "give conversion_threshold, the assets over the liabilities at conversion. A capital "
+            "ratio k with a risk weight w is a threshold of 1 / (1 - w k)",
+        ),
+        **dict.fromkeys(
+            ("multiplier", "conversion multiplier", "conversion price", "conversion ratio"),
+            "give conversion_loss, the share of its face value that the CoCo loses. A multiplier m "
+            "is a loss of 1 - 1/m",
+        ),
+        "jump size": "give jump_mean, the mean log jump, which is negative for a loss",
+    }
+
     asset_value: float = number("market value of the assets, V", above=0)
     payout_ratio: float = decimal("all payouts as a share of assets, q", at_least=0, at_most=0.5)
     rate: float = decimal("continuously compounded interest rate, r", at_least=-0.1, at_most=0.5)
-    maturity: float = number("years until all the debt is due, T", at_least=1e-3, at_most=100)
+    maturity: float = number(
+        "years until all the debt is due, T", at_least=1e-3, at_most=100, unit="years"
+    )
     deposits_face: float = number("face value of the deposits", at_least=0)
     senior_face: float = number("face value of the senior debt", at_least=0)
     junior_face: float = number("face value of the junior debt or CoCo", at_least=0)
@@ -27,13 +44,33 @@ class BalanceSheet(Inputs):
     senior_coupon: float = decimal("coupon of the senior debt", at_least=0, at_most=0.5)
     junior_coupon: float = decimal("coupon of the junior debt or CoCo", at_least=0, at_most=0.5)
     shares: float = number("number of shares, in the multiple used for money", above=0)
-    call_strike: float | None = number("strike of a call on one share, K", at_least=0, default=None)
-    call_maturity: float | None = number("years until the call expires", above=0, default=None)
+    call_strike: float | None = number(
+        "strike of a call on one share, K",
+        at_least=0,
+        default=None,
+        headers=("strike", "strike price", "option strike"),
+        unit="share price",
+    )
+    call_maturity: float | None = number(
+        "years until the call expires",
+        above=0,
+        default=None,
+        headers=("option maturity", "option expiry", "call expiry"),
+        unit="years",
+    )
     conversion_loss: float | None = decimal(
-        "share of the CoCo's face value lost at conversion, l", at_least=0, at_most=1, default=None
+        "share of the CoCo's face value lost at conversion, l",
+        at_least=0,
+        at_most=1,
+        default=None,
+        headers=("loss at conversion", "coco loss"),
     )
     compensated: bool = flag(
         "whether the drift offsets the mean jump, as in equation 1; A33 to A36 do not", default=True
+    )
+    upward_jumps: bool = flag(
+        "whether jumps are gains: the mean log jump is then the size of jump_mean, whatever its "
+        "sign, and a calibration seeks such jumps"
     )
     volatility_estimator: str = choice(
         "instantaneous (equations 19 and 20), or from terminal returns (A47 to A49) on assets less "
@@ -86,19 +123,36 @@ class Bank(BalanceSheet):
     All debt matures together and pays coupons continuously. With `conversion_threshold` and
     `conversion_loss`, the junior debt is a CoCo. Without `call_strike` and `call_maturity`, no
     call is valued.
+
+    References
+    ----------
+    Meng, Metzler and Reesor (2024), sections 2.1, 2.2 and 3.1.
     """
 
     asset_volatility: float = decimal("volatility between jumps, σ", at_least=1e-8, at_most=1)
     default_threshold: float = number("assets over liabilities at default, d", above=0)
     senior_recovery: float = decimal("share of senior debt paid at default", at_least=0, at_most=1)
     junior_recovery: float = decimal("share of junior debt paid at default", at_least=0, at_most=1)
-    jump_intensity: float = number("jumps a year, λ", at_least=0, at_most=1e5, default=0.0)
-    jump_mean: float = decimal("mean log jump, μ_Y", above=-1, below=1, default=0.0)
+    jump_intensity: float = number(
+        "jumps a year, λ",
+        at_least=0,
+        at_most=1e5,
+        default=0.0,
+        headers=("lambda", "jump rate", "jump frequency", "jumps per year"),
+    )
+    jump_mean: float = decimal(
+        "mean log jump, μ_Y",
+        above=-1,
+        below=1,
+        default=0.0,
+        headers=("mean jump", "mean log jump", "mu y"),
+    )
     jump_volatility: float | None = decimal(
         "deviation of the log jump, σ_Y; by default from equation 4",
         at_least=0,
         below=1,
         default=None,
+        headers=("jump vol", "jump deviation", "jump sd", "jump std", "sigma y"),
     )
     conversion_threshold: float | None = number(
         "assets over liabilities at conversion, c", above=0, default=None
@@ -112,7 +166,8 @@ class Bank(BalanceSheet):
     @property
     def default_barrier(self) -> float:
         """The asset value at default: d times the debt that has not converted."""
-        return self.default_threshold * (self.liabilities - self.has_coco * self.junior_face)
+        converted = self.junior_face if self.has_coco else 0.0
+        return self.default_threshold * (self.liabilities - converted)
 
     @property
     def jump_deviation(self) -> float:
@@ -123,9 +178,11 @@ class Bank(BalanceSheet):
     @property
     def process(self) -> Process:
         """The risk-neutral law of the log asset value (equation 1)."""
-        mean, deviation, sigma = self.jump_mean, self.jump_deviation, self.asset_volatility
+        mean = abs(self.jump_mean) if self.upward_jumps else self.jump_mean
+        deviation = self.jump_deviation
+        sigma = self.asset_volatility
         intensity = self.jump_intensity
-        compensator = self.compensated * intensity * math.expm1(mean + deviation**2 / 2)
+        compensator = intensity * math.expm1(mean + deviation**2 / 2) if self.compensated else 0.0
         drift = self.rate - self.payout_ratio - compensator - sigma**2 / 2
         square = mean**2 + deviation**2
         if square * max(intensity, 1 / self.maturity) < 1e-6 * sigma**2:
@@ -149,9 +206,16 @@ class Bank(BalanceSheet):
             f"must not exceed senior_recovery, which is {self.senior_recovery:g}",
         )
         yield (
-            self.jump_mean > 0 and self.jump_volatility is None,
+            self.jump_mean > 0 and self.jump_volatility is None and not self.upward_jumps,
             "jump_volatility",
-            "is needed when jump_mean is positive, since equation 4 is for downward jumps",
+            "is needed when jump_mean is positive, since equation 4 is for downward jumps. For "
+            "losses make jump_mean negative, and for gains set upward_jumps",
+        )
+        yield (
+            self.default_threshold < 1 and self.limited_liability,
+            "default_threshold",
+            "must be at least 1, since the model repays all the debt of a bank that survives. To "
+            "make shareholders pay any shortfall, set limited_liability to false",
         )
         yield (
             self.jump_intensity * (self.jump_mean**2 + self.jump_deviation**2) > 4,
@@ -188,7 +252,7 @@ class Bank(BalanceSheet):
 
 
 def unchecked(bank: Bank, **changes: float) -> Bank:
-    """Like ``bank.replace``, but without validation, for changes that are known to be usable."""
+    """Like ``bank.replace``, but without validation, for the model's own inner loops."""
     changed = copy.copy(bank)
     vars(changed).update(changes)
     return changed

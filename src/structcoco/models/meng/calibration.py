@@ -1,174 +1,155 @@
 """The first stage of calibration: parameters from market quotes (section 5.1)."""
 
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from structcoco.errors import ConvergenceError, InputError
-from structcoco.fields import Array, check, choice, integer
-from structcoco.models.meng.bank import Bank
+from structcoco.fields import check, choice, integer
+from structcoco.models.meng.bank import Bank, unchecked
 from structcoco.models.meng.market import Bounds, Market
-from structcoco.models.meng.search import MATERIAL, PARAMETERS, Point, Problem
-from structcoco.models.meng.valuation import settled
+from structcoco.models.meng.search import DIFFUSION, JUMPS, PARAMETERS, Loss, Point
+from structcoco.models.meng.valuation import converged_results
+from structcoco.numerics import fitting
 from structcoco.numerics.blas import one_thread
+from structcoco.numerics.fitting import Fit
 
 PRECISION = 1e-3
-"""A change in RSS that quotes of three digits cannot resolve."""
+"""A change in the RMSE that quotes of three digits cannot resolve."""
 MISSED = 10 * PRECISION
 """An error too large to come from the rounding of the quotes, so that the result mentions it."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Fit:
-    """What `calibrate` finds.
+class _Search(NamedTuple):
+    """A loss, its best minimum on a converged mesh, and all its minima on the coarsest."""
 
-    Attributes
-    ----------
-    bank
-        The fitted bank.
-    errors
-        For each quote given, the model's value over the quote, less 1, on a converged mesh.
-    rss
-        The root mean square of those errors, as a decimal.
-    converged
-        Whether the search stopped at a minimum that a finer mesh confirms. No search proves that a
-        minimum is global.
-    on_bound
-        The parameters that ended on a bound. For ``junior_recovery`` the bound is on its ratio to
-        the senior recovery.
-    unidentified
-        The parameters that can move materially, the others adjusting, while RSS changes by under
-        0.001. Material is 0.05 for a recovery, a tenth of the volatility or of the capital cushion,
-        and a quarter of the jump intensity or size. Their values are not results.
-    note
-        Why not to trust the fit: the search did not converge, no parameters reach the quotes to 1%,
-        or one quote makes most of the error. It is empty otherwise.
-    """
+    loss: Loss
+    best: Point
+    minima: list[Point]
 
-    bank: Bank
-    errors: dict[str, float]
-    rss: float
-    converged: bool
-    on_bound: tuple[str, ...]
-    unidentified: tuple[str, ...]
-    note: str = ""
+    @property
+    def bank(self) -> Bank:
+        return self.loss.bank(self.best.x)
+
+    @property
+    def bounded(self) -> np.ndarray:
+        return fitting.on_bound(self.best.x, self.loss.low, self.loss.high, 1e-6)
 
 
-def _ranked(points: list[Point]) -> list[Point]:
-    """The best first, without near copies."""
-    points = sorted(points, key=lambda point: round(point.rss, 9))
-    x = np.array([point.x for point in points])
-    moved = np.abs(x - x[:, None]) > MATERIAL[: x.shape[1]]
-    kept: list[int] = []
-    for k in range(len(points)):
-        if moved[k, kept].any(axis=1).all():
-            kept.append(k)
-    return [points[k] for k in kept]
-
-
-def explore(problem: Problem, starts: int, seeds: list[Array]) -> list[Point]:
-    """Short descents from the seeds and the best scattered points; the best few go further."""
-    scattered = [problem.at(x, 0) for x in problem.scatter(12 * starts)]
-    chosen = [*seeds, *(point.x for point in _ranked(scattered)[: max(starts - len(seeds), 1)])]
-    short = _ranked([problem.descend(x, 0, 7, 1e-3) for x in chosen])
-    return _ranked([problem.descend(p.x, 0, 25, 1e-3) for p in short[: max(starts // 3, 1)]])
-
-
-def _polish(problem: Problem, point: Point) -> tuple[Point, int]:
+def _polish(loss: Loss, point: Point) -> Point:
     """Descend on finer meshes until the errors at the minimum are those of the converged solver."""
-    closed = problem.size == 4 and problem.market.volatility_estimator == "instantaneous"
-    for level in (4,) if closed else (1, 3, 5):
-        point = problem.descend(point.x, level, 60, 1e-5)
-        exact = problem.errors_of(settled(problem.bank(point.x), 1e-4, problem.names)[0])
-        confirmed = bool((np.abs(exact - point.errors) <= 2e-4 * (1 + np.abs(exact))).all())
-        if confirmed:
+    for level in (1, 3, 5):
+        point = loss.descend(point.x, level, 300, 1e-5)
+        # The descent approaches a bound without reaching it.
+        x = np.where(point.x - loss.low < 2e-3 * loss.material, loss.low, point.x)
+        x = np.where(loss.high - x < 2e-3 * loss.material, loss.high, x)
+        exact = loss.errors_of(converged_results(loss.bank(x), 1e-4, loss.quotes)[0])
+        if confirmed := np.allclose(loss.errors(x, level), exact, rtol=2e-4, atol=2e-4):
             break
-    return Point(point.x, exact, point.converged and confirmed), level
+    return Point(x, exact, point.slopes, point.converged and confirmed)
 
 
-def _search(
-    problem: Problem, method: str, starts: int, seeds: list[Array]
-) -> tuple[Point, int, list[Point]]:
-    """The best minimum, its mesh, and the other minima."""
+def _search(loss: Loss, method: str, starts: int, near: Sequence[Bank]) -> _Search:
     if method == "grid":
-        found = [min((problem.at(x, 0) for x in problem.grid()), key=lambda point: point.rss)]
+        minima = loss.explore(loss.best_of(loss.grid(), 1), 0)
     else:
-        found = explore(problem, starts, seeds)
-    polished: list[tuple[Point, int]] = []
-    for point in found:
+        minima = loss.explore([loss.coordinates(bank) for bank in near], starts)
+    polished: list[Point] = []
+    for point in minima:
         # A coarse mesh can flatter a point, so the next one is tried whenever it could still win.
-        if not polished or point.rss < min(best.rss for best, _ in polished) - PRECISION / 10:
-            try:
-                polished.append(_polish(problem, point))
-            except ConvergenceError:
-                continue
+        if all(point.rmse < other.rmse - PRECISION / 10 for other in polished):
+            with contextlib.suppress(ConvergenceError):
+                polished.append(_polish(loss, point))
     if not polished:
-        raise ConvergenceError("the solver does not settle at any of the minima that were found")
-    return (*min(polished, key=lambda pair: pair[0].rss), found)
+        raise ConvergenceError("the solver does not settle at any of the minima of the loss")
+    return _Search(loss, min(polished, key=lambda point: point.rmse), minima)
 
 
-def _unidentified(problem: Problem, best: Point, level: int, rivals: list[Point]) -> set[str]:
+def _unidentified(search: _Search, bounds: Bounds) -> set[str]:
     """The parameters that the quotes leave free, near the minimum or through a rival minimum."""
-    material, count = MATERIAL[: problem.size], best.errors.size
-    level, free = min(level, 1), problem.free
-    best = problem.at(best.x, level)
-    slopes = np.zeros((count, problem.size))
-    slopes[:, free] = problem.jacobian(best, level, free) * material[free] / math.sqrt(count)
-    pushed = np.abs(best.errors @ slopes) / math.sqrt(count) > PRECISION * (best.rss + PRECISION)
-    loose = free & ~(_on_bound(problem, best.x) & pushed)
-    _, sizes, axes = np.linalg.svd(np.vstack([slopes * loose, 1e-6 * np.eye(problem.size)]))
-    covariance = (axes.T / sizes**2) @ axes * np.outer(loose, loose)
-    # Each row reads one parameter in material units. R_J is a product of two coordinates.
-    readers = np.eye(problem.size)
-    readers[3, 2:4] = best.x[3], best.x[2]
-    found = set()
-    for k, reader in enumerate(readers):
-        moves = [abs(reader @ ((p.x - best.x) / material)) for p in rivals]
-        spread = reader @ covariance @ reader
-        if any(m > 1 and p.rss < best.rss + PRECISION for m, p in zip(moves, rivals, strict=True)):
-            found.add(k)
-        elif spread * PRECISION**2 > 1:
-            # With large errors the slopes can vanish at a sharp minimum, so the move is tried.
-            move = material * (covariance @ reader) / spread
-            if best.rss < 10 * PRECISION or _costs_nothing(problem, best, move, k, level):
-                found.add(k)
-    return {PARAMETERS[k] for k in found if free[k]}
+    loss, best, minima = search
+    if not loss.free:
+        return set()
+    bank = search.bank
+    slopes = dict(zip(loss.free, best.slopes.T, strict=True))
+    bounded = dict(zip(loss.free, search.bounded, strict=True))
+    if "senior_recovery" in slopes and not bounded.get("junior_recovery", True):
+        # Off its bounds we judge the junior recovery itself, and not its ratio to the senior one.
+        ratio = bank.junior_recovery / bank.senior_recovery
+        slopes["junior_recovery"] = slopes["junior_recovery"] / bank.senior_recovery
+        slopes["senior_recovery"] = slopes["senior_recovery"] - ratio * slopes["junior_recovery"]
+    moves = np.transpose(list(slopes.values())) * loss.material
+    flat = fitting.unidentified(best.errors, moves, search.bounded, PRECISION)
+    free = {
+        name
+        for name in np.array(loss.free)[flat].tolist()
+        # With large errors the slopes can vanish at a sharp minimum, so the move is tried.
+        if best.rmse < MISSED or _moves_freely(search, bounds, name)
+    }
+    for rival in minima:
+        if rival.rmse < best.rmse + PRECISION:
+            free.update(np.array(loss.free)[np.abs(rival.x - best.x) > loss.material].tolist())
+    if "senior_recovery" in free and bounded.get("junior_recovery"):
+        free.add("junior_recovery")
+    return free
 
 
-def _costs_nothing(problem: Problem, best: Point, move: Array, k: int, level: int) -> bool:
-    """Whether a material move of coordinate k, either way, leaves the refitted RSS as it is."""
-    others = problem.free & (np.arange(problem.size) != k)
-    for x in (best.x + move, best.x - move):
-        if problem.low[k] <= x[k] <= problem.high[k]:
-            if problem.at(x, level).rss < best.rss + PRECISION:
-                return True
-            if problem.descend(x, level, 3, 1e-3, others).rss < best.rss + PRECISION:
+def _moves_freely(search: _Search, bounds: Bounds, name: str) -> bool:
+    """Whether a material move of one parameter, either way, leaves the refitted RMSE as it is."""
+    loss, best, _ = search
+    step = loss.material * (np.array(loss.free) == name)
+    limit = fitting.rmse(loss.errors(best.x, 0)) + PRECISION
+    for x in (best.x + step, best.x - step):
+        if ((loss.low <= x) & (x <= loss.high)).all():
+            held = loss.fixed | {name: loss.parameters(x)[name]}
+            others = Loss(loss.market, bounds, [*loss.free, *loss.fixed], held)
+            if others.descend(others.coordinates(search.bank), 0, 20, 1e-3).rmse < limit:
                 return True
     return False
 
 
-def _on_bound(problem: Problem, x: Array) -> np.ndarray:
-    return problem.free & (np.minimum(x - problem.low, problem.high - x) < 1e-6)
-
-
-def _check_reach(problem: Problem, bounds: Bounds, best: Point) -> None:
+def _check_reach(search: _Search, bounds: Bounds) -> None:
     """Refuse a quote that cannot be met even when it is the only one."""
-    missed = (np.abs(best.errors) > PRECISION) & ~((problem.least < 0) & (problem.most > 0))
-    for name in np.array(problem.names)[missed].tolist():
-        market = problem.market.replace(conversion_loss=None, coco_par_yield=None).only(name)
-        alone = Problem(market, bounds, {}, jumps=problem.size == 6)
-        corner = np.append(alone.high[:2], alone.low[2:])
-        nearest = explore(alone, 9, [best.x, corner])[0]
-        if nearest.rss > PRECISION and not alone.least[0] < 0 < alone.most[0]:
-            quote, error = alone.targets[0], nearest.errors[0]
+    loss, best, _ = search
+    missed = (np.abs(best.errors) > PRECISION) & ~((loss.least < 0) & (loss.most > 0))
+    for name in np.array(list(loss.quotes))[missed].tolist():
+        market = loss.market.replace(conversion_loss=None, coco_par_yield=None).only(name)
+        alone = Loss(market, bounds, loss.free, {})
+        riskiest = np.where(np.isin(loss.free, DIFFUSION[:2]), loss.high, loss.low)
+        [error] = alone.explore([best.x, riskiest], 9)[0].errors
+        if abs(error) > PRECISION and not alone.least[0] < 0 < alone.most[0]:
+            quote = loss.quotes[name]
             side = "least" if error * quote > 0 else "most"
             raise InputError(
                 name,
                 f"no parameter can reach {quote:.6g}: on this balance sheet and within the "
                 f"bounds, the {side} that we find is {quote * (1 + error):.4g}",
             )
+
+
+def _with_jumps(bank: Bank) -> Iterator[Bank]:
+    """A bank without jumps, with part of its variance moved into small, middling or large ones."""
+    for size, share in ((0.15, 0.3), (0.5, 0.3), (1.5, 0.5)):
+        jump = size * (bank.asset_value / bank.liabilities - 1)
+        yield unchecked(
+            bank,
+            asset_volatility=bank.asset_volatility * (1 - share) ** 0.5,
+            jump_intensity=share * (bank.asset_volatility / jump) ** 2,
+            jump_mean=-jump,
+        )
+
+
+def _notes(errors: dict[str, float], converged: bool) -> Iterator[str]:
+    worst = max(errors, key=lambda name: abs(errors[name]))
+    if abs(errors[worst]) > MISSED:
+        yield (
+            "No parameters that we found reach the quotes: the best fit is off by "
+            f"{fitting.rmse(list(errors.values())):.1%} (RSS), and by {errors[worst]:+.1%} in "
+            f"{worst}."
+        )
+    yield from fitting.doubts(errors, converged=converged, precision=MISSED)
 
 
 @one_thread()
@@ -180,8 +161,9 @@ def calibrate(
     fixed: Mapping[str, float] | None = None,
     method: str = "multistart",
     starts: int = 10,
-) -> Fit:
-    """Fit a bank without a CoCo to its quotes, by minimising equation 54.
+    near: Sequence[Bank] = (),
+) -> Fit[Bank]:
+    """Fit a bank without a CoCo to its quotes, by least squares on their relative errors.
 
     Parameters
     ----------
@@ -199,11 +181,27 @@ def calibrate(
         point of a grid with five values of each parameter.
     starts
         How many descents "multistart" begins. The search is not random.
+    near
+        Banks whose parameters are starting points too, such as the fits to neighbouring cases.
+        With these, `starts` may be 0.
+
+    Returns
+    -------
+    Fit
+        Each error is the model's value over the quote, less 1, and `rmse` is the paper's RSS. For
+        ``junior_recovery`` a bound is on its ratio to the senior recovery. A parameter is
+        unidentified if it can move materially while `rmse` changes by under 0.001. Material is 0.05
+        for a recovery, a tenth of the volatility or of the capital cushion, and a quarter of the
+        jump intensity or size.
 
     Raises
     ------
     InputError
         If a quote cannot be reached by any parameters, even on its own.
+
+    References
+    ----------
+    Meng, Metzler and Reesor (2024), section 5.1.1 and equation 54.
 
     Examples
     --------
@@ -213,70 +211,42 @@ def calibrate(
     ...     junior_coupon=0.03, shares=0.1, share_price=82, equity_volatility=0.17,
     ...     cds_spread=0.005)
     >>> fit = calibrate(market, "gbm")
-    >>> fit.rss < 1e-6, "junior_recovery" in fit.unidentified
+    >>> fit.rmse < 1e-6, "junior_recovery" in fit.unidentified
     (True, True)
     """
     process = check("process", process, choice("", "gbm", "jump"))
     method = check("method", method, choice("", "multistart", "grid"))
-    starts = check("starts", starts, integer("", at_least=1, at_most=1000))
-    bounds, fixed = bounds or Bounds(), dict(fixed or {})
-    allowed = PARAMETERS[: 6 if process == "jump" else 4]
-    for name in fixed.keys() - set(allowed):
-        raise InputError("fixed", f"{name!r} is not one of {', '.join(allowed)}")
-    diffusion = {name: x for name, x in fixed.items() if name in PARAMETERS[:4]}
-    problem = Problem(market, bounds, diffusion, jumps=False)
-    best, level, rivals = _search(problem, method, starts, [])
+    starts = check("starts", starts, integer("", at_least=0 if near else 1, at_most=1000))
+    bounds = bounds or Bounds()
+    fixed = fixed or {}
+    names = PARAMETERS if process == "jump" else DIFFUSION
+    for name in fixed.keys() - set(names):
+        raise InputError("fixed", f"{name!r} is not one of {', '.join(names)}")
+    chosen = widest = smooth = _search(Loss(market, bounds, DIFFUSION, fixed), method, starts, near)
     if process == "jump":
-        jumpy = Problem(market, bounds, fixed, jumps=True)
-        found = _search(jumpy, method, starts, _jump_seeds(jumpy, best.x))
-        if fixed.keys() - diffusion.keys() or found[0].rss < best.rss - 1e-6:
-            problem, (best, level, rivals) = jumpy, found
-    if not fixed:
-        widest, x = (jumpy, found[0].x) if process == "jump" else (problem, best.x)
-        _check_reach(widest, bounds, best._replace(x=x))
-    loose = _unidentified(problem, best, level, rivals)
-    edge = {PARAMETERS[k] for k in np.flatnonzero(_on_bound(problem, best.x))}
-    if process == "jump" and problem.size == 4:
-        # Jumps did not help, so any intensity would do, given a small enough size.
-        edge, loose = edge | {"jump_intensity"}, loose | set(PARAMETERS[4:])
-    if process == "jump" and problem.size == 4 and found[0].rss < PRECISION:
-        loose |= _unidentified(jumpy, *found)
+        seeds = [*near, *_with_jumps(chosen.bank)] if starts else near
+        widest = _search(Loss(market, bounds, PARAMETERS, fixed), method, starts, seeds)
+        if fixed.keys() & JUMPS or widest.best.rmse < chosen.best.rmse - 1e-6:
+            chosen = widest
+    if starts and not fixed:
+        _check_reach(widest, bounds)
+    free = _unidentified(chosen, bounds)
+    bounded = set(np.array(chosen.loss.free)[chosen.bounded])
+    if smooth.best.rmse < chosen.best.rmse + PRECISION and not fixed.keys() & JUMPS:
+        # Jumps hardly help, so any intensity would do, given a small enough size.
+        free.update(JUMPS)
+    if chosen is not widest:
+        bounded.add("jump_intensity")
+        if widest.best.rmse < PRECISION:
+            free |= _unidentified(widest, bounds)
+    bank = market.bank(**chosen.loss.parameters(chosen.best.x))
+    errors = dict(zip(market.quotes, chosen.best.errors.tolist(), strict=True))
     return Fit(
-        bank=market.bank(**problem.parameters(best.x)),
-        errors=dict(zip(problem.names, best.errors.tolist(), strict=True)),
-        rss=best.rss,
-        converged=best.converged,
-        on_bound=tuple(name for name in PARAMETERS if name in edge),
-        unidentified=tuple(name for name in PARAMETERS if name in loose),
-        note=" ".join(_doubts(problem.names, best)),
+        inputs=bank,
+        parameters={name: getattr(bank, name) for name in names},
+        errors=errors,
+        converged=chosen.best.converged,
+        on_bound=tuple(name for name in names if name in bounded),
+        unidentified=tuple(name for name in names if name in free),
+        notes=tuple(_notes(errors, chosen.best.converged)),
     )
-
-
-def _doubts(names: tuple[str, ...], best: Point) -> Iterator[str]:
-    if not best.converged:
-        yield "The search stopped before it converged; these are its best values."
-    worst = int(np.abs(best.errors).argmax())
-    if abs(error := best.errors[worst]) <= MISSED:
-        return
-    yield (
-        "No parameters that we found reach the quotes: the best fit is off by "
-        f"{best.rss:.1%} (RSS), and by {error:+.1%} in {names[worst]}."
-    )
-    # More than the others together. One of two quotes always is, and needs four times the other.
-    share = error**2 / (best.errors @ best.errors)
-    if share > max(0.5, 1.6 / len(names)):
-        yield (
-            f"One quote dominates: {names[worst]} makes {share:.0%} of the squared error. "
-            "Check it, or fit without it."
-        )
-
-
-def _jump_seeds(problem: Problem, diffusion: Array) -> list[Array]:
-    """The best diffusion, with part of its variance moved into small, middling or large jumps."""
-    variance, seeds = math.exp(2 * diffusion[1]), []
-    for size, share in ((0.15, 0.3), (0.5, 0.3), (1.5, 0.5)):
-        jump = size * problem.cushion
-        x = np.append(diffusion, np.log([share * variance / jump**2, jump]))
-        x[1] += math.log(1 - share) / 2
-        seeds.append(x)
-    return seeds

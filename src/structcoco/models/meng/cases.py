@@ -5,13 +5,11 @@ from functools import partial
 from typing import Any
 
 from structcoco.fields import check, choice
-from structcoco.models import PROCESSES, Model
+from structcoco.models import Model
 from structcoco.models.meng.bank import Bank
-from structcoco.models.meng.calibration import MISSED, calibrate
+from structcoco.models.meng.calibration import calibrate
 from structcoco.models.meng.conversion import calibrate_conversion
-from structcoco.models.meng.market import PAPER_BOUNDS, Market
-from structcoco.models.meng.search import PARAMETERS
-from structcoco.models.meng.straight import QUOTES
+from structcoco.models.meng.market import PAPER_BOUNDS, QUOTES, Market
 from structcoco.models.meng.valuation import value
 
 _OUTPUTS = {
@@ -25,13 +23,17 @@ _OUTPUTS = {
     "conversion_probability": "probability of reaching the conversion barrier by maturity",
     "coco_par_yield": "coupon at which the CoCo is worth its face value",
     "cost_of_debt": "mean yield of all the debt, with a CoCo at its par yield",
+    "deposits": "value of the deposits",
+    "senior_debt": "value of the senior debt",
+    "junior_debt": "value of the junior debt or CoCo",
+    "equity": "value of all the shares",
+    "bankruptcy_costs": "value of what is lost at default, less anything that a guarantor pays in",
     "solver_error": "largest relative change between the last two meshes",
 }
 
 
 def _evaluate(bank: Bank) -> dict[str, Any]:
-    found = vars(value(bank))
-    return {name: found[name] for name in (*_OUTPUTS, "note") if found[name] not in (None, "")}
+    return {name: x for name, x in vars(value(bank)).items() if x not in (None, "")}
 
 
 # TD at 31 October 2019, in millions of Canadian dollars, from the paper's Tables 1, 2 and 4.
@@ -59,16 +61,7 @@ _DIFFUSION = _SHEET | {
 _JUMPS = _DIFFUSION | {"jump_intensity": 0.1, "jump_mean": -0.01}
 _QUOTED = _SHEET | dict(zip(QUOTES, (75.21, 0.1614, 0.0033, 9.6, 0.0215, 0.0235), strict=True))
 
-MODEL = Model(
-    inputs=Bank,
-    outputs=_OUTPUTS,
-    evaluate=_evaluate,
-    example=[
-        {"name": "no jumps"} | _DIFFUSION,
-        {"name": "jumps"} | _JUMPS,
-        {"name": "CoCo"} | _JUMPS | {"conversion_threshold": 1.05, "conversion_loss": 0.2438},
-    ],
-)
+_PROCESS = choice("what the assets follow", "gbm", "jump", default="jump")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,54 +75,43 @@ class Quoted(Market):
 
 def _calibrate(process: str, market: Quoted) -> dict[str, Any]:
     fit = calibrate(market, process, bounds=PAPER_BOUNDS if market.search == "paper" else None)
-    found = {name: getattr(fit.bank, name) for name in _fitted(process) if name in PARAMETERS}
+    row: dict[str, Any] = fit.parameters | {f"{name}_error": x for name, x in fit.errors.items()}
+    row |= {"rss": fit.rmse, "converged": fit.converged}
+    row |= {"unidentified": list(fit.unidentified), "on_bound": list(fit.on_bound)}
+    notes = fit.notes
     if process == "jump":
-        found["jump_volatility"] = fit.bank.jump_deviation
-    found |= {f"{name}_error": error for name, error in fit.errors.items()}
-    loose, edge = list(fit.unidentified), list(fit.on_bound)
-    notes = [fit.note]
+        row["jump_volatility"] = fit.inputs.jump_deviation
     if market.conversion_loss is not None:
         of = "share_price" if market.coco_par_yield is None else "coco_par_yield"
-        second = calibrate_conversion(fit.bank, market.conversion_loss, getattr(market, of), of=of)
-        found["conversion_threshold"] = second.bank.conversion_threshold
-        found["conversion_error"] = second.error
+        quote = getattr(market, of)
+        second = calibrate_conversion(fit.inputs, market.conversion_loss, quote, of=of)
+        row |= second.parameters | {"conversion_error": second.errors[of]}
+        row["converged"] &= second.converged
+        row["on_bound"] += second.on_bound
         # The threshold is measured from parameters that may themselves be free.
-        inherited = {"default_threshold", "asset_volatility"} & set(loose)
-        loose += ["conversion_threshold"] * bool(second.unidentified or inherited)
-        edge += ["conversion_threshold"] * second.on_bound
-        if abs(second.error) > MISSED:
-            notes.append(
-                f"No conversion threshold reaches {of}: the best is off by {second.error:+.1%}."
-            )
-    if note := " ".join(notes).strip():
-        found["note"] = note
-    verdict = {"rss": fit.rss, "converged": fit.converged, "unidentified": loose, "on_bound": edge}
-    return found | verdict
+        if second.unidentified or {"default_threshold", "asset_volatility"} & {*fit.unidentified}:
+            row["unidentified"] += second.parameters
+        notes += second.notes
+    return row | {"note": " ".join(notes)} if notes else row
 
 
-def _fitted(process: str) -> dict[str, str]:
+def calibration(process: str = "jump") -> Model:
+    """The fit of one process, "gbm" or "jump", to a bank's quotes."""
+    process = check("process", process, _PROCESS)
     jumps = {
         "jump_intensity": "jumps a year",
         "jump_mean": "mean log jump",
         "jump_volatility": "deviation of the log jump, from equation 4",
     }
-    return {
-        "default_threshold": "assets over liabilities at default",
-        "asset_volatility": "volatility between jumps",
-        "senior_recovery": "share of senior debt paid at default",
-        "junior_recovery": "share of junior debt paid at default",
-        **(jumps if process == "jump" else {}),
-        "conversion_threshold": "assets over liabilities at conversion",
-    }
-
-
-def calibration(process: str) -> Model:
-    """The fit of one process, "gbm" or "jump", to a bank's quotes."""
-    process = check("process", process, choice("", *PROCESSES))
     return Model(
         inputs=Quoted,
         outputs={
-            **_fitted(process),
+            "default_threshold": "assets over liabilities at default",
+            "asset_volatility": "volatility between jumps",
+            "senior_recovery": "share of senior debt paid at default",
+            "junior_recovery": "share of junior debt paid at default",
+            **(jumps if process == "jump" else {}),
+            "conversion_threshold": "assets over liabilities at conversion",
             **{f"{name}_error": f"the model's {name} over the quote, less 1" for name in QUOTES},
             "conversion_error": "the same for the quote that set the conversion threshold",
             "rss": "root mean square of the errors in the six quotes, or those given",
@@ -144,4 +126,21 @@ def calibration(process: str) -> Model:
             | _QUOTED
             | {"search": "paper", "conversion_loss": 0.2438},
         ],
+        title="Meng, Metzler and Reesor",
+        options={"process": _PROCESS},
+        with_options=calibration,
     )
+
+
+MODEL = Model(
+    inputs=Bank,
+    outputs=_OUTPUTS,
+    evaluate=_evaluate,
+    example=[
+        {"name": "no jumps"} | _DIFFUSION,
+        {"name": "jumps"} | _JUMPS,
+        {"name": "CoCo"} | _JUMPS | {"conversion_threshold": 1.05, "conversion_loss": 0.2438},
+    ],
+    title="Meng, Metzler and Reesor",
+    calibration=calibration(),
+)

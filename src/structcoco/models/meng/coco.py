@@ -12,7 +12,7 @@ import numpy as np
 from structcoco.fields import Array
 from structcoco.models.meng.bank import Bank
 from structcoco.models.meng.debt import Creditors, Stopping, default_split, yield_of
-from structcoco.models.meng.straight import QUOTES, Default
+from structcoco.models.meng.straight import Default
 from structcoco.passage.jumps import Claim, Passage, Solution
 from structcoco.passage.jumps.calls import Table
 from structcoco.passage.jumps.claims import NO_TERMS, SHIFT
@@ -90,7 +90,7 @@ class Conversion:
     def _residuals(self, steps: Steps, starts: Array) -> Array:
         """Equation 43 on each date, at these distances from default."""
         default = self.default
-        rows = [default.equity(found).at(starts) for found in steps.solutions(default.passage)]
+        rows = [default.equity(one).at(starts) for one in steps.solutions(default.passage)]
         return np.array(rows[::-1])
 
     def shortfalls(self) -> tuple[Claim, Claim] | tuple[None, None]:
@@ -100,9 +100,10 @@ class Conversion:
         starts = places.coarse + self.gap
         if passage.free or not self.promised:
             return None, None
-        # A glance at a few dates, with a margin, spares most banks the rest.
-        glance = Steps(passage.clock, years / 4, [(years, years / 64)])
-        if self._residuals(glance, starts).min() > 1.05 * self.promised:
+        # A check on a few dates, with a margin, spares most banks the rest. It has more dates at
+        # each level, so that a shortfall that one level misses shows as a change at the next.
+        few = Steps(passage.clock, years / 4 * self.fine, [(years, years / 64)])
+        if self._residuals(few, starts).min() > 1.05 * self.promised:
             return None, None
         steps = Steps(passage.clock, years / 8 * self.fine, self.marks, 0.75**self.level / 2)
         residuals = places.interpolate(self._residuals(steps, starts).T).T
@@ -178,11 +179,11 @@ class Conversion:
         return total
 
 
-def quotes(bank: Bank, level: int, wanted: Collection[str] = QUOTES) -> dict[str, float]:
+def quotes(bank: Bank, level: int, wanted: Collection[str]) -> dict[str, float]:
     """Every result on one mesh. The volatility and the call are computed only if wanted."""
     conversion = Conversion(bank, level)
     default, passage, face = conversion.default, conversion.passage, bank.junior_face
-    found = default.senior_quotes()
+    results = default.senior_quotes()
     probability, paid, through, change = passage.at_start(conversion.today).tolist()
     stopping = Stopping(conversion.rate, bank.maturity, probability, paid)
     shortfall, later = conversion.shortfalls()
@@ -191,23 +192,23 @@ def quotes(bank: Bank, level: int, wanted: Collection[str] = QUOTES) -> dict[str
     if shortfall is not None:
         principal -= passage.read(shortfall) / face
     price = principal + bank.junior_coupon * stopping.premium_leg
-    found["junior_debt"] = price * face
-    found["junior_yield"] = yield_of(price, bank.junior_coupon, bank.maturity)
-    found["conversion_probability"] = probability
-    found["coco_par_yield"] = (1 - principal) / stopping.premium_leg
-    found["bankruptcy_costs"] = costs = default.costs + change * conversion.barrier
-    debt = found["deposits"] + found["senior_debt"] + found["junior_debt"]
-    found["equity"] = equity = bank.asset_value - debt - costs * bank.deduct_bankruptcy_costs
-    found["share_price"] = equity / bank.shares
+    results["junior_debt"] = price * face
+    results["junior_yield"] = yield_of(price, bank.junior_coupon, bank.maturity)
+    results["conversion_probability"] = probability
+    results["coco_par_yield"] = (1 - principal) / stopping.premium_leg
+    results["bankruptcy_costs"] = costs = default.costs + change * conversion.barrier
+    debt = results["deposits"] + results["senior_debt"] + results["junior_debt"]
+    results["equity"] = equity = bank.asset_value - debt - costs * bank.deduct_bankruptcy_costs
+    results["share_price"] = equity / bank.shares
     if "equity_volatility" in wanted:
         claim, slope = conversion.equity(conversion.today, default.today, shortfall)
         # The CoCo's share of the bank has kinks that no edge follows, so the panels are many.
         kinks = np.linspace(max(passage.below[0], -conversion.gap), 0, 64 * (level + 1))
         variance = passage.variance_rate(claim, conversion.equity_beyond, slope, kinks)
-        found["equity_volatility"] = math.sqrt(variance) / equity if equity > 0 else math.nan
+        results["equity_volatility"] = math.sqrt(variance) / equity if equity > 0 else math.nan
     if "call_price" in wanted and bank.call_strike is not None and bank.call_maturity:
         strike, expiry = bank.call_strike * bank.shares, bank.call_maturity
         claim, _ = conversion.equity(conversion.at_expiry, default.at_expiry, later)
         call = passage.call(claim, strike, expiry, conversion.density, passage.start)
-        found["call_price"] = (call + conversion.diluted_call(strike, expiry)) / bank.shares
-    return found
+        results["call_price"] = (call + conversion.diluted_call(strike, expiry)) / bank.shares
+    return results

@@ -6,29 +6,67 @@ from typing import Any
 
 from structcoco.fields import Inputs, Rule, decimal, number
 from structcoco.models.meng.bank import BalanceSheet, Bank
-from structcoco.models.meng.straight import QUOTES
+
+QUOTES = (
+    "share_price",
+    "equity_volatility",
+    "cds_spread",
+    "call_price",
+    "senior_yield",
+    "junior_yield",
+)
+"""The six quotes of equation 54, as `Market` and `Values` name them."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Market(BalanceSheet):
     """A balance sheet and any of the six market quotes of equation 54."""
 
-    share_price: float | None = number("price of one share", above=0, default=None)
+    share_price: float | None = number(
+        "price of one share",
+        above=0,
+        default=None,
+        headers=("stock price", "price"),
+        unit="share price",
+    )
     # The ceilings admit a bank in distress, and still catch most percentages typed as decimals.
-    equity_volatility: float | None = decimal("of the shares", above=0, at_most=5, default=None)
-    cds_spread: float | None = decimal("on the senior debt", above=0, at_most=1, default=None)
-    call_price: float | None = number("price of a call on one share", above=0, default=None)
+    equity_volatility: float | None = decimal(
+        "of the shares",
+        above=0,
+        at_most=5,
+        default=None,
+        headers=("equity vol", "share volatility", "share vol", "stock volatility"),
+    )
+    cds_spread: float | None = decimal(
+        "on the senior debt", above=0, at_most=1, default=None, headers=("cds", "senior cds")
+    )
+    call_price: float | None = number(
+        "price of a call on one share",
+        above=0,
+        default=None,
+        headers=("option price", "call premium"),
+        unit="share price",
+    )
     senior_yield: float | None = decimal(
-        "yield of the senior debt", at_least=-0.1, at_most=1, default=None
+        "yield of the senior debt",
+        at_least=-0.1,
+        at_most=1,
+        default=None,
+        headers=("senior debt yield",),
     )
     junior_yield: float | None = decimal(
-        "yield of junior debt that does not convert", at_least=-0.1, at_most=2, default=None
+        "yield of junior debt that does not convert",
+        at_least=-0.1,
+        at_most=2,
+        default=None,
+        headers=("junior debt yield", "subordinated yield"),
     )
     coco_par_yield: float | None = decimal(
         "par yield of the CoCo; if given, it sets the conversion threshold instead of share_price",
         above=0,
         at_most=2,
         default=None,
+        headers=("par yield", "coco yield"),
     )
 
     @property
@@ -46,6 +84,10 @@ class Market(BalanceSheet):
         if parameters.get("conversion_threshold") is None:
             sheet["conversion_loss"] = None
         return Bank(**sheet | parameters)
+
+    def errors(self, values: Any) -> dict[str, float]:
+        """For each quote given, its result in these `Values` over the quote, less 1."""
+        return {name: getattr(values, name) / quote - 1 for name, quote in self.quotes.items()}
 
     def rules(self) -> Iterator[Rule]:
         """The quotes must be usable, and free of arbitrage on their face."""
@@ -93,7 +135,7 @@ class Bounds(Inputs):
     senior_recovery: tuple[float, float] = _span("R_S", (0.01, 1.0), above=0, at_most=1)
     recovery_ratio: tuple[float, float] = _span("R_J / R_S", (0.01, 1.0), above=0, at_most=1)
     jump_intensity: tuple[float, float] = _span("λ", (1e-4, 5.0), above=0, at_most=100)
-    jump_size: tuple[float, float] = _span("−μ_Y", (1e-4, 0.3), above=0, at_most=0.5)
+    jump_size: tuple[float, float] = _span("|μ_Y|", (1e-4, 0.3), above=0, at_most=0.5)
 
     def rules(self) -> Iterator[Rule]:
         """Each range is two increasing numbers."""

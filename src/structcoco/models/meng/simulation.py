@@ -5,7 +5,6 @@ It shares no numerical method with the solver, and so checks it.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,19 +13,12 @@ from structcoco.fields import Array, check, integer
 from structcoco.models.meng.bank import Bank
 from structcoco.models.meng.debt import Creditors, Stopping, default_split, discount_rate, yield_of
 from structcoco.numerics.blas import one_thread
+from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.jit import kernel
 from structcoco.numerics.streams import MAX_PATHS, sum_blocks
 from structcoco.passage.jumps.paths import exits
 
 MAX_STEPS = 2e10
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A simulated value and its standard error."""
-
-    value: float
-    error: float
 
 
 @kernel
@@ -42,15 +34,16 @@ def _inner_means(
 ) -> Array:
     """From each start: P, G, and the bankruptcy costs in units of the barrier."""
     means = np.zeros((3, starts.size))
+    probability, paid, costs = means
     for i in range(starts.size):
-        ends = exits(random, np.full(paths, starts[i]), np.full(paths, horizons[i]), process)
+        dates, x = exits(random, np.full(paths, starts[i]), np.full(paths, horizons[i]), process)
         for k in range(paths):
-            if ends[0, k] < math.inf:
-                discount = math.exp(-rate * ends[0, k]) / paths
-                residual = math.exp(ends[1, k]) - recovered
-                means[0, i] += 1.0 / paths
-                means[1, i] += discount
-                means[2, i] += discount * (residual - 0.5 * max(residual, floor))
+            if dates[k] < math.inf:
+                discount = math.exp(-rate * dates[k]) / paths
+                residual = math.exp(x[k]) - recovered
+                probability[i] += 1.0 / paths
+                paid[i] += discount
+                costs[i] += discount * (residual - 0.5 * max(residual, floor))
     return means
 
 
@@ -84,81 +77,110 @@ class _Paths:
             self.creditors.recovered / self.barrier,
             floor,
         )
-        means[2] *= self.barrier
-        debt = Stopping(self.rate, years, means[0], means[1]).bond(*self.creditors)
-        return means, assets - debt - means[2]
+        probability, paid, costs = means
+        costs *= self.barrier
+        debt = Stopping(self.rate, years, probability, paid).bond(*self.creditors)
+        return means, assets - debt - costs
 
-    def straight(self, random: np.random.Generator, count: int) -> list[np.ndarray]:
-        """P, G, costs; then the terms of the terminal return's mean and variance; then the call."""
+    def straight(self, random: np.random.Generator, count: int) -> dict[str, np.ndarray]:
+        """Each path's default, the terms of its terminal return's moments, and the call's gain."""
         bank = self.bank
         dates, assets = self.passage(random, count, self.barrier, bank.maturity)
-        failed, ended = np.isfinite(dates), np.minimum(dates, bank.maturity)
+        failed = np.isfinite(dates)
+        ended = np.minimum(dates, bank.maturity)
         paid = failed * np.exp(-self.rate * ended)
         kept, lost = default_split(bank, assets - self.creditors.recovered)
         final = np.where(failed, kept, assets - bank.liabilities)
         logs = np.log(np.where(final > 0, final, bank.asset_value) / bank.asset_value)
-        weight, call = 1 / np.sqrt(ended), np.zeros(count)
+        draws = {
+            "default": failed,
+            "paid at default": paid,
+            "costs": paid * lost,
+            "ruined": final <= 0,
+            "log/√t": logs / np.sqrt(ended),
+            "1/√t": 1 / np.sqrt(ended),
+            "log²/t": logs**2 / ended,
+            "log/t": logs / ended,
+            "1/t": 1 / ended,
+        }
         if self.inner_paths and bank.call_strike is not None and bank.call_maturity:
             dates, assets = self.passage(random, count, self.barrier, bank.call_maturity)
             alive = np.isinf(dates)
             left = np.full(alive.sum(), bank.maturity - bank.call_maturity)
-            gain = self.nested(random, assets[alive], left)[1] / bank.shares - bank.call_strike
-            call[alive] = math.exp(-self.rate * bank.call_maturity) * np.maximum(gain, 0.0)
-        returns = [weight * logs, weight, (weight * logs) ** 2, weight**2 * logs, weight**2]
-        return [failed, paid, paid * lost, final <= 0, *returns, call]
+            _, equity = self.nested(random, assets[alive], left)
+            gain = np.maximum(equity / bank.shares - bank.call_strike, 0.0)
+            draws["call"] = np.zeros(count)
+            draws["call"][alive] = math.exp(-self.rate * bank.call_maturity) * gain
+        return draws
 
-    def coco(self, random: np.random.Generator, count: int) -> list[np.ndarray]:
-        """P, G and costs of default; P and G of conversion; what a unit of the CoCo receives."""
-        bank, face = self.bank, self.bank.junior_face
+    def coco(self, random: np.random.Generator, count: int) -> dict[str, np.ndarray]:
+        """Each path's default and conversion, and what a unit of the CoCo receives."""
+        bank = self.bank
+        face = bank.junior_face
         barrier = (bank.conversion_threshold or 0.0) * bank.liabilities
         dates, assets = self.passage(random, count, barrier, bank.maturity)
         passed = np.isfinite(dates)
         paid = passed * np.exp(-self.rate * np.minimum(dates, bank.maturity))
         through = passed & (assets <= self.barrier)
-        residual = assets - self.creditors.recovered - bank.junior_recovery * face
-        default = np.array([through, through, through * default_split(bank, residual)[1]])
-        received, converts = through * bank.junior_recovery, passed & ~through
-        left = bank.maturity - dates[converts]
-        default[:, converts], equity = self.nested(random, assets[converts], left)
+        converts = passed & ~through
+        _, lost = default_split(
+            bank, assets - self.creditors.recovered - bank.junior_recovery * face
+        )
+        later = np.array([through, through, through * lost])
+        later[:, converts], equity = self.nested(
+            random, assets[converts], bank.maturity - dates[converts]
+        )
+        default, paid_later, costs = later
         kept = 1 - (bank.conversion_loss or 0.0)
+        received = through * bank.junior_recovery
         received[converts] = (equity / face).clip(0, kept) if face else kept
-        return [default[0], *(paid * default[1:]), passed, paid, paid * received]
+        return {
+            "default": default,
+            "paid at default": paid * paid_later,
+            "costs": paid * costs,
+            "conversion": passed,
+            "paid at conversion": paid,
+            "received": paid * received,
+        }
 
-    def results(self, means: Array) -> dict[str, float]:
-        """Every result from the means (equations A40 to A61)."""
-        bank, face = self.bank, self.bank.junior_face
-        stopping = Stopping(self.rate, bank.maturity, means[0], means[1])
+    def results(self, mean: dict[str, float]) -> dict[str, float]:
+        """Every result from the means of the draws (equations A40 to A61)."""
+        bank = self.bank
+        stopping = Stopping(self.rate, bank.maturity, mean["default"], mean["paid at default"])
         equity = bank.asset_value - stopping.bond(*self.creditors)
         senior = bank.senior_coupon, bank.senior_recovery, bank.yield_estimator
-        found = {
+        results = {
             "cds_spread": stopping.spread(bank.senior_recovery),
             "senior_yield": stopping.bond_yield(*senior),
-            "default_probability": means[0],
+            "default_probability": mean["default"],
         }
         if bank.has_coco:
-            conversion = Stopping(self.rate, bank.maturity, means[3], means[4])
-            principal = conversion.bond(1.0, 0.0, 0.0) + means[5]
+            conversion = Stopping(
+                self.rate, bank.maturity, mean["conversion"], mean["paid at conversion"]
+            )
+            principal = conversion.bond(1.0, 0.0, 0.0) + mean["received"]
             price = principal + bank.junior_coupon * conversion.premium_leg
-            equity -= price * face + means[2] * bank.deduct_bankruptcy_costs
-            return found | {
+            equity -= price * bank.junior_face + mean["costs"] * bank.deduct_bankruptcy_costs
+            return results | {
                 "share_price": equity / bank.shares,
                 "junior_yield": yield_of(price, bank.junior_coupon, bank.maturity),
-                "conversion_probability": means[3],
+                "conversion_probability": mean["conversion"],
                 "coco_par_yield": (1 - principal) / conversion.premium_leg,
             }
-        equity -= means[2]
+        equity -= mean["costs"]
         junior = bank.junior_coupon, bank.junior_recovery, bank.yield_estimator
-        found |= {"share_price": equity / bank.shares, "junior_yield": stopping.bond_yield(*junior)}
-        if self.inner_paths and bank.call_strike is not None:
-            found["call_price"] = means[9]
+        results["share_price"] = equity / bank.shares
+        results["junior_yield"] = stopping.bond_yield(*junior)
+        if "call" in mean:
+            results["call_price"] = mean["call"]
         book = bank.volatility_estimator == "terminal"
         base = bank.asset_value - bank.liabilities if book else equity
-        if bank.volatility_estimator != "instantaneous" and base > 0 and not means[3]:
+        if bank.volatility_estimator != "instantaneous" and base > 0 and not mean["ruined"]:
             shift = math.log(bank.asset_value / base)
-            square = means[6] + 2 * shift * means[7] + shift**2 * means[8]
-            variance = square - (means[4] + shift * means[5]) ** 2
-            found["equity_volatility"] = math.sqrt(max(variance, 0.0))
-        return found
+            square = mean["log²/t"] + 2 * shift * mean["log/t"] + shift**2 * mean["1/t"]
+            variance = square - (mean["log/√t"] + shift * mean["1/√t"]) ** 2
+            results["equity_volatility"] = math.sqrt(max(variance, 0.0))
+        return results
 
 
 def _with_errors(
@@ -207,21 +229,29 @@ def simulate(
     -------
     dict
         An `Estimate` for each result, under its name in `Values`.
+
+    References
+    ----------
+    Meng, Metzler and Reesor (2024), Appendices C to E.
     """
     paths = check("paths", paths, integer("", at_least=2, at_most=MAX_PATHS))
     inner = integer("", at_least=int(bank.has_coco), at_most=10**7)
-    draw = _Paths(bank, check("inner_paths", inner_paths, inner))
+    sampler = _Paths(bank, check("inner_paths", inner_paths, inner))
     nests = bank.has_coco or bank.call_strike is not None
     steps = paths * (1 + nests * inner_paths) * (1 + bank.process.intensity * bank.maturity)
     if steps > MAX_STEPS:
         raise InputError("paths", f"would take {steps:.1e} steps; the limit is {MAX_STEPS:.0e}")
 
+    draws = sampler.coco if bank.has_coco else sampler.straight
+    names = list(draws(np.random.default_rng(0), 0))
+
     def moments(random: np.random.Generator, count: int) -> Array:
-        drawn = (draw.coco if bank.has_coco else draw.straight)(random, count)
-        rows = np.array([np.ones(count), *drawn])
+        rows = np.array([np.ones(count), *draws(random, count).values()])
         return rows @ rows.T
 
     block = 256 if nests and inner_paths > 100 else 8192
     return _with_errors(
-        draw.results, sum_blocks(moments, paths=paths, seed=seed, block=block), paths
+        lambda means: sampler.results(dict(zip(names, means, strict=True))),
+        sum_blocks(moments, paths=paths, seed=seed, block=block),
+        paths,
     )

@@ -11,15 +11,6 @@ from structcoco.models.meng.bank import Bank
 from structcoco.models.meng.debt import Creditors, Stopping, default_split, discount_rate
 from structcoco.passage.jumps import Claim, Passage, Solution
 
-QUOTES = (
-    "share_price",
-    "equity_volatility",
-    "cds_spread",
-    "call_price",
-    "senior_yield",
-    "junior_yield",
-)
-
 
 class Default:
     """Default at the bank's barrier, and the equity that is left after the straight debt."""
@@ -75,32 +66,32 @@ class Default:
         }
 
 
-def quotes(bank: Bank, level: int, wanted: Collection[str] = QUOTES) -> dict[str, float]:
+def quotes(bank: Bank, level: int, wanted: Collection[str]) -> dict[str, float]:
     """Every result on one mesh. The volatility and the call are computed only if wanted."""
     dated = "equity_volatility" in wanted and bank.volatility_estimator != "instantaneous"
     # The terminal estimator magnifies errors on early dates, which the coarsest mesh cannot follow.
     level += dated
     default = Default(bank, level, terminal.tick(bank, level) if dated else math.inf, follow=dated)
     passage, stopping = default.passage, default.stopping
-    found = default.senior_quotes()
+    results = default.senior_quotes()
     junior = bank.junior_coupon, bank.junior_recovery
-    found["junior_yield"] = stopping.bond_yield(*junior, bank.yield_estimator)
-    found["junior_debt"] = stopping.bond(1.0, *junior) * bank.junior_face
-    found["bankruptcy_costs"] = default.costs
-    debt = found["deposits"] + found["senior_debt"] + found["junior_debt"]
-    found["equity"] = equity = bank.asset_value - debt - default.costs
-    found["share_price"] = equity / bank.shares
+    results["junior_yield"] = stopping.bond_yield(*junior, bank.yield_estimator)
+    results["junior_debt"] = stopping.bond(1.0, *junior) * bank.junior_face
+    results["bankruptcy_costs"] = default.costs
+    debt = results["deposits"] + results["senior_debt"] + results["junior_debt"]
+    results["equity"] = equity = bank.asset_value - debt - default.costs
+    results["share_price"] = equity / bank.shares
     if dated:
         book = bank.volatility_estimator == "terminal"
         base = bank.asset_value - bank.liabilities if book else equity
-        found["equity_volatility"], found[terminal.GROWTH] = terminal.volatility(
+        results["equity_volatility"], results[terminal.GROWTH] = terminal.volatility(
             bank, passage, default.kept, base
         )
     elif "equity_volatility" in wanted:
         variance = passage.variance_rate(default.equity(default.today), default.kept)
-        found["equity_volatility"] = math.sqrt(variance) / equity if equity > 0 else math.nan
+        results["equity_volatility"] = math.sqrt(variance) / equity if equity > 0 else math.nan
     if "call_price" in wanted and bank.call_strike is not None and bank.call_maturity:
         claim, strike = default.equity(default.at_expiry), bank.call_strike * bank.shares
         call = passage.call(claim, strike, bank.call_maturity, default.density, passage.start)
-        found["call_price"] = call / bank.shares
-    return found
+        results["call_price"] = call / bank.shares
+    return results

@@ -8,7 +8,7 @@ from structcoco.errors import ConvergenceError
 from structcoco.fields import check, number
 from structcoco.models.meng import coco, straight, terminal
 from structcoco.models.meng.bank import Bank, unchecked
-from structcoco.models.meng.straight import QUOTES
+from structcoco.models.meng.market import QUOTES
 from structcoco.numerics.blas import one_thread
 from structcoco.passage.jumps.solver import LEVELS
 
@@ -18,7 +18,7 @@ _LEAST_INTEREST = 1e-5
 
 @dataclass(frozen=True, kw_only=True)
 class Values:
-    """What `value` finds. A result that does not apply, or does not exist, is None.
+    """What `value` returns. A result that does not apply, or does not exist, is None.
 
     Attributes
     ----------
@@ -66,7 +66,8 @@ class Values:
 
 def on_mesh(bank: Bank, level: int, wanted: Collection[str] = QUOTES) -> dict[str, float]:
     """The results on one mesh, unchecked. One that does not exist is not finite."""
-    quotes, least = (coco if bank.has_coco else straight).quotes, _LEAST_INTEREST / bank.maturity
+    quotes = coco.quotes if bank.has_coco else straight.quotes
+    least = _LEAST_INTEREST / bank.maturity
     if abs(bank.rate) >= least:
         return quotes(bank, level, wanted)
     # Lost coupons are a small difference over the rate, so near 0 we interpolate across it, at
@@ -74,13 +75,13 @@ def on_mesh(bank: Bank, level: int, wanted: Collection[str] = QUOTES) -> dict[st
     drift, sigma, intensity, _, _ = bank.process
     across = drift**2 + 2 * (intensity - least) * sigma**2 >= 0
     rates = [-least, least] if across else [least, 2 * least, 3 * least]
-    found: dict[str, float] = {}
+    results: dict[str, float] = {}
     for r in rates:
         share = math.prod((bank.rate - other) / (r - other) for other in rates if other != r)
         moved = unchecked(bank, rate=r, payout_ratio=bank.payout_ratio + r - bank.rate)
         for name, x in quotes(moved, level, wanted).items():
-            found[name] = found.get(name, 0.0) + share * float(x)
-    return found
+            results[name] = results.get(name, 0.0) + share * float(x)
+    return results
 
 
 def _change(bank: Bank, coarse: dict[str, float], fine: dict[str, float]) -> tuple[float, str]:
@@ -91,8 +92,8 @@ def _change(bank: Bank, coarse: dict[str, float], fine: dict[str, float]) -> tup
         "call_price": 1e-3 * max(fine["equity"], money) / bank.shares,
         "cds_spread": 1e-5,
     }
-    floors |= dict.fromkeys(("deposits", "senior_debt", "junior_debt"), money)
-    floors |= dict.fromkeys(("equity", "bankruptcy_costs"), money)
+    claims = "deposits", "senior_debt", "junior_debt", "equity", "bankruptcy_costs"
+    floors |= dict.fromkeys(claims, money)
     changes = [
         (abs(x - coarse[name]) / max(abs(x), floors.get(name, 1e-3)), name)
         for name, x in fine.items()
@@ -102,7 +103,7 @@ def _change(bank: Bank, coarse: dict[str, float], fine: dict[str, float]) -> tup
 
 
 @one_thread()
-def settled(
+def converged_results(
     bank: Bank, tolerance: float = 1e-4, wanted: Collection[str] = QUOTES
 ) -> tuple[dict[str, float], float]:
     """The results once a finer mesh moves none by more than `tolerance`, and that last move."""
@@ -123,26 +124,24 @@ def settled(
     raise ConvergenceError(f"{cause}, so a tolerance of {tolerance:g} is not assured")
 
 
-def _notes(bank: Bank, found: dict[str, float]) -> list[str]:
+def _notes(bank: Bank, results: dict[str, float]) -> list[str]:
     notes = []
-    if found["equity"] <= 0:
+    if results["equity"] <= 0:
         notes.append("The debt is worth more than the assets, so equity has no volatility.")
-    elif not math.isfinite(found.get("equity_volatility", 0)):
+    elif not math.isfinite(results.get("equity_volatility", 0)):
         notes.append("Shareholders can be left with nothing, so the terminal log return is -∞.")
-    elif (growth := found.get(terminal.GROWTH, 0.0)) > 1e-4:
+    elif (growth := results.get(terminal.GROWTH, 0.0)) > 1e-4:
         notes.append(
             "A jump can cause default at once, so the terminal estimator has no limit. Defaults "
             f"before {terminal.earliest(bank):.2g} years count as on that date; halving it would "
             f"add {growth:.2%} of the volatility."
         )
-    if not all(math.isfinite(found[name]) for name in ("senior_yield", "junior_yield")):
+    if not all(math.isfinite(results[name]) for name in ("senior_yield", "junior_yield")):
         notes.append("A worthless bond has no yield.")
-    if bank.default_threshold < 1:
-        notes.append("With default_threshold below 1, shareholders meet any shortfall at maturity.")
     return notes
 
 
-def value(bank: Bank, *, tolerance: float = 1e-4) -> Values:
+def value(bank: Bank, *, tolerance: float = 1e-4, wanted: Collection[str] = QUOTES) -> Values:
     """Value every claim on the bank, and the six market quotes.
 
     Without jumps or a CoCo this is the closed form of equations 10 to 35. Otherwise a
@@ -157,11 +156,22 @@ def value(bank: Bank, *, tolerance: float = 1e-4) -> Values:
         Relative to each result, or to a floor if the result is tiny: 0.1 basis points for the
         spread, 0.001 for other rates and probabilities, 0.1% of the assets for a claim, and 0.1%
         of the share price for the call.
+    wanted
+        The equity volatility and the call cost the most, and are None unless named here.
+
+    Returns
+    -------
+    Values
+        The quotes, the claims on the assets, and the probabilities of default and conversion.
 
     Raises
     ------
     ConvergenceError
         If the finest mesh does not reach the tolerance.
+
+    References
+    ----------
+    Meng, Metzler and Reesor (2024), sections 2.3 and 3.2, and equations 64 and 65.
 
     Examples
     --------
@@ -174,21 +184,16 @@ def value(bank: Bank, *, tolerance: float = 1e-4) -> Values:
     0.106
     """
     tolerance = check("tolerance", tolerance, number("", at_least=1e-9, at_most=0.1))
-    found, error = settled(bank, tolerance)
-    notes = _notes(bank, found)
-    found.pop(terminal.GROWTH, None)
+    results, error = converged_results(bank, tolerance, wanted)
+    notes = _notes(bank, results)
+    results.pop(terminal.GROWTH, None)
     # These limits remove only an error that is within the tolerance.
-    for name in found.keys() & {"default_probability", "conversion_probability"}:
-        found[name] = min(max(found[name], 0.0), 1.0)
-    for name in found.keys() & {"cds_spread", "call_price"}:
-        found[name] = max(found[name], 0.0)
-    junior = found.get("coco_par_yield", found["junior_yield"])
-    found["cost_of_debt"] = cost_of_debt(bank, found["senior_yield"], junior)
-    finite = {name: float(x) for name, x in found.items() if math.isfinite(x)}
+    for name in results.keys() & {"default_probability", "conversion_probability"}:
+        results[name] = min(max(results[name], 0.0), 1.0)
+    for name in results.keys() & {"cds_spread", "call_price"}:
+        results[name] = max(results[name], 0.0)
+    interest = bank.rate * bank.deposits_face + results["senior_yield"] * bank.senior_face
+    interest += results.get("coco_par_yield", results["junior_yield"]) * bank.junior_face
+    results["cost_of_debt"] = interest / bank.liabilities
+    finite = {name: float(x) for name, x in results.items() if math.isfinite(x)}
     return Values(**finite, solver_error=float(error), note=" ".join(notes))
-
-
-def cost_of_debt(bank: Bank, senior_yield: float, junior_yield: float) -> float:
-    """Equation 65, in which deposits cost the interest rate."""
-    interest = bank.rate * bank.deposits_face + senior_yield * bank.senior_face
-    return (interest + junior_yield * bank.junior_face) / bank.liabilities

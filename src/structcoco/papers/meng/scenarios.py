@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from structcoco.fields import check, choice
-from structcoco.models.meng import Bank, Market
-from structcoco.models.meng.straight import QUOTES
+from structcoco.models.meng import QUOTES, Bank, Market
 from structcoco.papers import read_data
 from structcoco.papers.meng.variants import WRITTEN, UpwardMarket, Variant
 
