@@ -7,7 +7,6 @@ import pytest
 from scipy.stats import invgauss, poisson
 
 from structcoco.passage.jumps import Process
-from structcoco.passage.jumps.dates import arrivals
 
 
 @pytest.mark.parametrize(
@@ -31,10 +30,10 @@ def passage_time(distance, speed, variance):
 def test_arrivals_are_inverse_gaussian_and_need_a_chance_of_happening():
     unjumped = passage_time(0.3, 0.08, 0.02**2)
     rare = Process(-0.08, 0.02, 1.5, 0.01, 0.03)
-    assert arrivals(rare, 0.3) == [unjumped, passage_time(0.3, 0.065, 0.02**2 + 1.5e-3)]
+    assert rare.arrivals(0.3) == [unjumped, passage_time(0.3, 0.065, 0.02**2 + 1.5e-3)]
     # With 30 jumps due on the way, no path gets there without one.
-    assert arrivals(rare._replace(intensity=8.0, jump_mean=-0.01), 0.3) == [
+    assert rare._replace(intensity=8.0, jump_mean=-0.01).arrivals(0.3) == [
         passage_time(0.3, 0.16, 0.02**2 + 8e-3)
     ]
-    assert arrivals(rare._replace(jump_mean=0.1), 0.3) == [unjumped]
-    assert arrivals(rare._replace(drift=0.08), 0.3) == []
+    assert rare._replace(jump_mean=0.1).arrivals(0.3) == [unjumped]
+    assert rare._replace(drift=0.08).arrivals(0.3) == []

@@ -8,10 +8,10 @@ from scipy.integrate import quad, quad_vec
 from scipy.linalg import expm
 from scipy.stats import norm
 
-from structcoco.passage.jumps.clock import Clock
 from structcoco.passage.jumps.elements import polynomial_at, project
 from structcoco.passage.jumps.generator import jump_matrix
-from structcoco.passage.jumps.ladder import POLE, Ladder, series
+from structcoco.passage.jumps.propagator import POLE, Propagator, series
+from structcoco.passage.jumps.time_steps import TimeSteps
 from structcoco.passage.jumps.unjumped import ramp, touch
 
 
@@ -42,26 +42,26 @@ def test_the_jump_matrix_gives_the_mean_of_a_polynomial_after_a_jump(deviation):
         assert polynomial_at(x, edges, moved) == pytest.approx(exact, abs=1e-9)
 
 
-def test_a_tick_damps_every_mode_and_removes_the_stiffest():
+def test_a_base_step_damps_every_mode_and_removes_the_stiffest():
     z = 1j * np.geomspace(1e-3, 1e9, 2000)
     factor = np.abs(1 + np.polyval(series(1.0)[::-1], 1 - 1 / (1 - POLE * z)))
     assert factor.max() <= 1 + 1e-13 and factor[-1] < 1e-7
 
 
-def test_the_ladder_agrees_with_the_matrix_exponential():
+def test_the_propagator_agrees_with_the_matrix_exponential():
     random = np.random.default_rng(1)
     both = random.normal(size=(2, 5, 5)) - np.diag([1.0, 2.0, 5.0, 1e3, 1e6])
     sources, rates, row = random.random((2, 2, 5)), np.array([0.0, -0.3]), random.random((2, 1, 5))
-    clock = Clock.of(1.3, 0.47, -0.3, 3, math.inf)
-    ladder, density = Ladder(both.copy(), clock), row.copy()
-    today, later, _ = ladder.march(sources.copy(), rates, density)
+    steps = TimeSteps.of(1.3, 0.47, -0.3, 3, math.inf)
+    propagator, density = Propagator(both.copy(), steps), row.copy()
+    today, later, _ = propagator.march(sources.copy(), rates, density)
     for s, matrix in enumerate(both):
         assert density[s] == pytest.approx(row[s] @ expm(0.47 * matrix), abs=1e-9)
         for j, rate in enumerate(rates):
             shifted = matrix - rate * np.eye(5)
-            for found, years in ((today, 1.3), (later, 1.3 - 0.47)):
+            for values, years in ((today, 1.3), (later, 1.3 - 0.47)):
                 exact = np.linalg.solve(shifted, expm(years * shifted) - np.eye(5)) @ sources[s, j]
-                assert found[s, j] == pytest.approx(exact, abs=1e-9)
-    years, shifted = 4 * clock.tick, both[0] - 0.4 * np.eye(5)
+                assert values[s, j] == pytest.approx(exact, abs=1e-9)
+    years, shifted = 4 * steps.base, both[0] - 0.4 * np.eye(5)
     rising = quad_vec(lambda t: t / years * expm(t * shifted) @ sources[0, 1], 0, years)[0]
-    assert ladder.sloping(sources, 0.4)[2][0, 3] == pytest.approx(rising, abs=1e-9)
+    assert propagator.linear_sources(sources, 0.4)[2][0, 3] == pytest.approx(rising, abs=1e-9)

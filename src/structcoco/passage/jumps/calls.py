@@ -7,12 +7,13 @@ the paths.
 """
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from structcoco.fields import Array
 from structcoco.numerics.jit import kernel
+from structcoco.passage.jumps import merton
 from structcoco.passage.jumps.claims import LAYERS, NO_TERMS, TAIL, Claim, claim_at, panel_edges
 from structcoco.passage.jumps.elements import (
     GAUSS,
@@ -21,32 +22,24 @@ from structcoco.passage.jumps.elements import (
     polynomial_at,
     project,
 )
-from structcoco.passage.jumps.process import Process
 from structcoco.passage.jumps.unjumped import surviving_density
 
+if TYPE_CHECKING:
+    from structcoco.passage.jumps.solver import Passage
+
 _EXTRA_ORDER = 3
-"""A table interpolates where quadrature would integrate, so it needs a higher order."""
+"""`Calls` interpolates where quadrature would integrate, so it needs a higher order."""
 _WIDEST_PANEL = 0.5
-"""Over this width, eˣ is a polynomial of the lowest order that a table has, to 1e-9."""
+"""Over this width, eˣ is a polynomial of the lowest order that `Calls` has, to 1e-9."""
 
 
 @kernel
-def _boundary(
-    a: float,
-    at_a: float,
-    b: float,
-    at_b: float,
-    strike: float,
-    constants: Array,
-    terms: Array,
-    edges: Array,
-    pieces: Array,
-) -> float:
+def _boundary(claim: Claim, strike: float, a: float, at_a: float, b: float, at_b: float) -> float:
     """Where the gain is 0, when those at a and b differ in sign, by the Illinois method."""
     x0, f0, x1, f1 = a, at_a, b, at_b
     for _ in range(40):
         x = x1 - f1 * (x1 - x0) / (f1 - f0)
-        f = claim_at(x, constants, terms, edges, pieces) - strike
+        f = claim_at(x, claim) - strike
         x0, f0 = (x1, f1) if f * f1 < 0.0 else (x0, 0.5 * f0)
         x1, f1 = x, f
         # The call's error is the square of the boundary's.
@@ -64,6 +57,7 @@ def _window(start: float, drift: float, sigma: float, t: float) -> tuple[float, 
 
 @kernel
 def expected_excess(
+    claim: Claim,
     strike: float,
     start: float,
     t: float,
@@ -71,22 +65,18 @@ def expected_excess(
     most: float,
     unjumped: float,
     density: Array,
-    constants: Array,
-    terms: Array,
-    edges: Array,
-    pieces: Array,
     points: int,
 ) -> float:
     """One call, by Gauss rules of `points` nodes on the claim. Paths move by `least` to `most`."""
-    drift, sigma = constants[2], constants[3]
-    cuts = panel_edges(start + drift * t, sigma * math.sqrt(t), constants, terms, edges)
+    drift, sigma, edges = claim.drift, claim.volatility, claim.edges
+    cuts = panel_edges(start + drift * t, sigma * math.sqrt(t), claim, edges)
     a, high = _window(start, drift, sigma, t)
     if len(density) > 0:
         a, high = 0.0, edges[-1]
     least, most = max(start + least, a), min(start + most, high)
     if most <= least:
         return 0.0
-    total, x_a, at_a = 0.0, least, claim_at(least, constants, terms, edges, pieces) - strike
+    total, x_a, at_a = 0.0, least, claim_at(least, claim) - strike
     for k in range(cuts.size + 1):
         end = min(cuts[k], high) if k < cuts.size else high
         if end <= a:
@@ -94,64 +84,75 @@ def expected_excess(
         # Each half of a panel is searched for a boundary, since the claim need not be monotone.
         for b in (0.5 * (a + end), end):
             left, right, x_b = a, b, min(max(b, least), most)
-            at_b = claim_at(x_b, constants, terms, edges, pieces) - strike if x_b > x_a else at_a
+            at_b = claim_at(x_b, claim) - strike if x_b > x_a else at_a
             if at_a * at_b < 0.0:
-                x = _boundary(x_a, at_a, x_b, at_b, strike, constants, terms, edges, pieces)
+                x = _boundary(claim, strike, x_a, at_a, x_b, at_b)
                 left, right = (a, x) if at_a > 0.0 else (x, b)
             for n in range(points if max(at_a, at_b) > 0.0 else 0):
                 x = left + (right - left) * GAUSS[points, 0, n]
                 mass = unjumped * surviving_density(x, start, drift, sigma, t)
                 mass += polynomial_at(x, edges, density)
-                gain = claim_at(x, constants, terms, edges, pieces) - strike
+                gain = claim_at(x, claim) - strike
                 gain = max(gain, 0.0) if least < x < most else gain
                 total += (right - left) * GAUSS[points, 1, n] * mass * gain
             a, x_a, at_a = b, x_b, at_b
     return total
 
 
-class Table(NamedTuple):
-    """A claim as polynomials on fine panels, for valuing thousands of calls on it.
+class Calls:
+    """Thousands of calls on one claim, each lost at the passage.
 
-    `ends` holds its values at both ends of each panel. `moments` holds each panel's integrals of
-    the mesh's polynomials, alone and times the claim.
+    The claim is tabulated once, as polynomials on fine panels.
+
+    Parameters
+    ----------
+    passage, claim
+        The passage, and the underlying at its expiry.
+    highest
+        The highest x from which a call will be valued.
     """
 
-    constants: Array
-    panels: Array
-    pieces: Array
-    edges: Array
-    ends: Array
-    moments: Array
-
-    @classmethod
-    def of(cls, claim: Claim, process: Process, highest: float, years: float) -> "Table":
-        """For calls of up to `years`, from starts up to `highest`."""
-        drift, sigma = claim.constants[2:]
-        top = max(highest + process.rise(years), claim.edges[-1])
-        layers = LAYERS * sigma**2 / (2 * abs(drift) + sigma / math.sqrt(years))
+    def __init__(self, passage: "Passage", claim: Claim, highest: float) -> None:
+        self._passage, self._claim = passage, claim
+        if passage.unreachable:
+            return
+        sigma, years = claim.volatility, passage.expiry
+        top = max(highest + passage.process.rise(years), claim.edges[-1])
+        layers = LAYERS * sigma**2 / (2 * abs(claim.drift) + sigma / math.sqrt(years))
         edges = np.concatenate([claim.edges, layers, np.arange(top, 0, -2 * _WIDEST_PANEL)])
-        cuts = np.unique(panel_edges(0.0, 0.0, claim.constants, claim.terms, edges).clip(0, top))
+        cuts = np.unique(panel_edges(0.0, 0.0, claim, edges).clip(0, top))
         panels = np.unique(np.append(cuts, (cuts[1:] + cuts[:-1]) / 2))
-        order = claim.pieces.shape[1]
-        pieces = project(claim.at, panels, order + _EXTRA_ORDER)
-        ends, moments = _tabulate(panels, pieces, claim.edges, order)
-        return cls(claim.constants * [0, 0, 1, 1], panels, pieces, claim.edges, ends, moments)
+        pieces = project(claim.at, panels, passage.order + _EXTRA_ORDER)
+        self._fine = Claim(0.0, 0.0, claim.drift, sigma, NO_TERMS, panels, pieces, 0.0)
+        self._table = _tabulate(panels, pieces, claim.edges, passage.order)
 
-    def calls(
-        self, strikes: Array, starts: Array, years: float, process: Process, densities: Array
-    ) -> Array:
-        """The undiscounted call at each strike, from the start and density that go with it."""
+    def values(self, strikes: Array, starts: Array, years: float, densities: Array) -> Array:
+        """The calls, undiscounted.
+
+        Parameters
+        ----------
+        strikes, starts, densities
+            For each call: its strike, x, and the density from `TimeGrid.densities`.
+        years
+            The time left to the expiry.
+
+        Returns
+        -------
+        Array
+        """
+        process = self._passage.process
+        if self._passage.unreachable:
+            return merton.calls(process, self._claim, strikes, starts, years)
         if years <= 0:
-            plain = Claim(self.constants, NO_TERMS, self.panels, self.pieces)
-            return np.maximum(plain.at(starts) - strikes, 0.0)
-        (least, most), unjumped = process.span(years), math.exp(-process.intensity * years)
-        return _many_calls(
-            strikes, starts, years, least, most, unjumped, densities, NO_TERMS, *self
-        )
+            return np.maximum(self._fine.at(starts) - strikes, 0.0)
+        paths = years, *process.span(years), math.exp(-process.intensity * years), densities
+        return _many_calls(strikes, starts, *paths, self._fine, self._claim.edges, *self._table)
 
 
 @kernel
 def _tabulate(panels: Array, pieces: Array, edges: Array, order: int) -> tuple[Array, Array]:
+    """The claim at both ends of each panel, and each panel's integrals of the mesh's polynomials,
+    alone and times the claim."""
     count, points = pieces.shape
     ends, moments = np.zeros((count, 2)), np.zeros((count, 2, order))
     own, mesh = np.empty(points), np.empty(order)
@@ -180,15 +181,13 @@ def _many_calls(
     most: float,
     unjumped: float,
     densities: Array,
-    terms: Array,
-    constants: Array,
-    panels: Array,
-    pieces: Array,
+    fine: Claim,
     edges: Array,
     ends: Array,
     moments: Array,
 ) -> Array:
-    drift, sigma, points = constants[2], constants[3], pieces.shape[1]
+    drift, sigma, panels, pieces = fine.drift, fine.volatility, fine.edges, fine.pieces
+    points = pieces.shape[1]
     totals = np.zeros(strikes.size)
     for i in range(strikes.size):
         strike, density, e = strikes[i], densities[i], 0
@@ -204,7 +203,7 @@ def _many_calls(
                 continue
             if at_a * at_b < 0.0:
                 x_a, x_b = max(a, first), min(b, last)
-                x = _boundary(x_a, at_a, x_b, at_b, strike, constants, terms, panels, pieces)
+                x = _boundary(fine, strike, x_a, at_a, x_b, at_b)
                 a, b = (a, x) if at_a > 0.0 else (x, b)
                 for n in range(points):
                     x = a + (b - a) * GAUSS[points, 0, n]

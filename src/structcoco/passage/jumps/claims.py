@@ -7,12 +7,12 @@ import numpy as np
 
 from structcoco.fields import Array
 from structcoco.numerics.jit import kernel
-from structcoco.passage.jumps.elements import GAUSS, polynomial_at
+from structcoco.passage.jumps.elements import GAUSS, polynomial_at, project
 from structcoco.passage.jumps.unjumped import ramp, touch
 
 TAIL = 8.0
 """Deviations beyond which a normal law has a mass below 1e-15."""
-WEIGHT, SHIFT, YEARS, DISCOUNT, SLOPES = range(5)
+WEIGHT, SHIFT, YEARS, DISCOUNT, IS_RAMP = range(5)
 NO_TERMS = np.zeros((0, 5))
 
 AROUND = np.array([-TAIL, -5.0, -2.5, 0.0, 2.5, 5.0, TAIL])
@@ -23,57 +23,100 @@ _SHARP_TERMS = 4
 """Only the first terms have fronts: two for each of two barriers. Any others are ramps."""
 
 
-class Claim(NamedTuple):
-    """a·eˣ + b, plus `terms` for the paths that have not jumped, plus `pieces` on `edges`.
+class Law(NamedTuple):
+    """A quadrature rule for x: the mean of f(x) is ``masses @ f(points)``."""
 
-    `constants` is (a, b, drift, volatility). A row of `terms` is (weight, shift, years, discount,
-    slopes), and is worth the weight times `touch` at x + shift, or `ramp` if it slopes.
+    points: Array
+    masses: Array
+
+
+class Claim(NamedTuple):
+    """A value as a function of x. Make it with `Passage.claim`.
+
+    It is asset·eˣ + constant, plus `terms` for the paths that have not jumped, plus the polynomials
+    `pieces` between `edges`. `mesh_slope` is the slope of those at the passage's start.
+
+    A row of `terms` is (weight, shift, years, discount, is_ramp). It is worth the weight times
+    `touch` or `ramp` at x + shift, under this `drift` and `volatility`.
     """
 
-    constants: Array
+    asset: float
+    constant: float
+    drift: float
+    volatility: float
     terms: Array
     edges: Array
     pieces: Array
+    mesh_slope: float
 
     def at(self, points: Array) -> Array:
         """The values at points above the barrier."""
-        return claim_on(points, *self)
+        return claim_on(points, self)
+
+    def plus(self, other: "Claim", shift: float = 0.0) -> "Claim":
+        """The sum with another claim on the same assets, on this claim's mesh.
+
+        Parameters
+        ----------
+        other
+            A claim whose passage starts from the same asset value.
+        shift
+            The log of this claim's barrier over the other's, which is at or below it.
+
+        Returns
+        -------
+        Claim
+        """
+        moved, pieces = other.terms.copy(), other.pieces
+        moved[:, SHIFT] += shift
+        if other.edges is not self.edges:
+            polynomials = other._replace(asset=0.0, constant=0.0, terms=NO_TERMS)
+            pieces = project(lambda x: polynomials.at(x + shift), self.edges, pieces.shape[1])
+        return self._replace(
+            asset=self.asset + other.asset * math.exp(shift),
+            constant=self.constant + other.constant,
+            terms=np.vstack([self.terms, moved]),
+            pieces=self.pieces + pieces,
+            mesh_slope=self.mesh_slope + other.mesh_slope,
+        )
 
 
 @kernel
-def closed_form(x: float, constants: Array, terms: Array) -> tuple[float, float]:
+def closed_form(x: float, claim: Claim) -> tuple[float, float]:
     """A claim's value without its pieces, and the slope of that."""
-    slope = constants[0] * math.exp(x)
-    total, drift, sigma = slope + constants[1], constants[2], constants[3]
+    slope, terms = claim.asset * math.exp(x), claim.terms
+    total = slope + claim.constant
     for k in range(len(terms)):
-        if terms[k, WEIGHT] != 0.0:
-            at = x + terms[k, SHIFT], drift, sigma, terms[k, YEARS], terms[k, DISCOUNT]
-            unit = ramp(*at) if terms[k, SLOPES] else touch(*at)
-            total, slope = total + terms[k, WEIGHT] * unit[0], slope + terms[k, WEIGHT] * unit[1]
+        weight = terms[k, WEIGHT]
+        if weight != 0.0:
+            at = x + terms[k, SHIFT], claim.drift, claim.volatility, terms[k, YEARS]
+            discount = terms[k, DISCOUNT]
+            unit, unit_slope = ramp(*at, discount) if terms[k, IS_RAMP] else touch(*at, discount)
+            total += weight * unit
+            slope += weight * unit_slope
     return total, slope
 
 
 @kernel
-def claim_at(x: float, constants: Array, terms: Array, edges: Array, pieces: Array) -> float:
+def claim_at(x: float, claim: Claim) -> float:
     """A claim's value at one point."""
-    return closed_form(x, constants, terms)[0] + polynomial_at(x, edges, pieces)
+    return closed_form(x, claim)[0] + polynomial_at(x, claim.edges, claim.pieces)
 
 
 @kernel
-def claim_on(points: Array, constants: Array, terms: Array, edges: Array, pieces: Array) -> Array:
+def claim_on(points: Array, claim: Claim) -> Array:
     """A claim's values at many points."""
     values = np.empty(points.size)
     for i in range(points.size):
-        values[i] = claim_at(points[i], constants, terms, edges, pieces)
+        values[i] = claim_at(points[i], claim)
     return values
 
 
 @kernel
-def panel_edges(
-    centre: float, deviation: float, constants: Array, terms: Array, edges: Array
-) -> Array:
+def panel_edges(centre: float, deviation: float, claim: Claim, edges: Array) -> Array:
     """Sorted points between which a claim times a normal density is smooth."""
-    drift, sigma, sharp = constants[2], constants[3], min(len(terms), _SHARP_TERMS)
+    drift, sigma, terms = claim.drift, claim.volatility, claim.terms
+    sharp = min(len(terms), _SHARP_TERMS)
     cuts = np.empty(edges.size + AROUND.size * (1 + sharp) + LAYERS.size)
     count, shortest = edges.size, math.inf
     for i in range(count):

@@ -11,7 +11,7 @@ import numpy as np
 
 from structcoco.fields import Array
 from structcoco.numerics.jit import kernel
-from structcoco.passage.jumps.process import Process
+from structcoco.passage.jumps.process import Process, decay_length
 
 Feature = tuple[float, float, float]
 """From where, to where, and the length of an element there at level 0."""
@@ -20,7 +20,7 @@ _SHRINK = 0.75
 """Of each length, at each level. With one more degree, that cuts the error about tenfold."""
 _GROWTH, _GROWTH_SHRINK = 1.2, 0.9
 """Of the length with the distance from a feature: neighbours differ by e^1.2 at level 0."""
-_MARKS = 8
+_SAMPLES = 8
 """Samples of the wanted length in each element."""
 _THIN = 1e-7
 """A layer thinner than this share of its element moves no result, and is left out."""
@@ -44,23 +44,12 @@ def jump_reach(process: Process, years: float, level: int) -> float:
     return math.sqrt(2 * math.log(1e8 * 3**level * (1 + process.intensity * years)))
 
 
-def _decay_length(drift: float, sigma: float, rate: float) -> float:
-    """The distance over which the value of a touch, discounted at `rate`, falls by e."""
-    speed = math.sqrt(drift**2 + 2 * rate * sigma**2)
-    return sigma**2 / (speed + drift) if drift > 0 else (speed - drift) / (2 * rate)
-
-
-def creep_length(process: Process, years: float) -> float:
-    """The distance from which paths creep to the barrier before they jump or time runs out."""
-    return _decay_length(process.drift, process.volatility, process.intensity + 1 / years)
-
-
 def _stationary(process: Process, start: float, years: float) -> Iterator[Feature]:
     """The barrier, the points one and two jumps above it, the start, and the way down from it."""
     _, sigma, _, mean, deviation = process
     jump, total = math.hypot(mean, deviation), process.total_volatility
-    creep = creep_length(process, years)
-    overall = _decay_length(process.mean_drift, total, 1 / years)
+    creep = process.creep_length(years)
+    overall = decay_length(process.mean_drift, total, 1 / years)
     # A far thinner layer of creep gets edges of its own. Far smaller jumps act as diffusion.
     yield 0.0, 0.0, min(overall, max(creep, jump / 4), max(jump, creep / 30))
     blur = max(deviation, min(creep, sigma * math.sqrt(years)), jump / 8, creep / 30)
@@ -134,7 +123,7 @@ def _thin_layers(
 ) -> list[float]:
     """Edges for layers far thinner than their element, which need no gradual approach."""
     drift, _, intensity, mean, deviation = process
-    creep, cuts = creep_length(process, years), []
+    creep, cuts = process.creep_length(years), []
     # Polynomials resolve exp(−x) over about their order, and beyond the last cut it is gone.
     for x in (0.6 * order * creep, 2 * order * creep, 5 * order * creep):
         if x < edges[-1] and 2 * x < edges[edges.searchsorted(x)] < x / _THIN:
@@ -157,37 +146,37 @@ def _thin_layers(
 
 
 def mesh_above(
-    process: Process, start: float, years: float, pause: float, followed: float, level: int
+    process: Process, start: float, years: float, expiry: float, density_years: float, level: int
 ) -> Array:
     """The edges from the barrier to a top that no longer matters. `start` is usually one.
 
-    The density is read at `pause`, and must stay on the mesh for `followed` years.
+    The density is read at `expiry`, and must stay on the mesh for `density_years` years.
     """
     features = [*_stationary(process, start, years), *_fronts(process, start, years, level)]
     features += _lattice(process, start, years, level)
     # Above the top, either no path goes, or none comes back and the density is not wanted.
     top = max(min(start + process.rise(years), process.fall(years)), 1.05 * start)
-    if pause:
-        features += _fronts(process, start, pause, level)
-    features += [_bump(process, start, date) for date in {pause, followed} if date]
+    if expiry:
+        features += _fronts(process, start, expiry, level)
+    features += [_bump(process, start, date) for date in {expiry, density_years} if date]
     usual = process.total_volatility * math.sqrt(years) + abs(process.drift) * years
-    if followed > pause and start < usual / 10:
+    if density_years > expiry and start < usual / 10:
         # Most paths pass very early, and their dates are wanted as well as their number.
         features.append((0.0, 2 * start, start / 10))
-    if followed:
-        top = max(top, start + process.rise(followed))
+    if density_years:
+        top = max(top, start + process.rise(density_years))
     features.append((0.0, top, max(3.0, top / 20)))
     table = np.array(features)
     table[:, 2] *= _SHRINK**level
     # An edge at a start beside the barrier would make a sliver, too stiff for rounding.
-    anchor = min(table[0, 2], creep_length(process, years), top / 2)
+    anchor = min(table[0, 2], process.creep_length(years), top / 2)
     anchor = start if start > _BESIDE * anchor else anchor
     edges = _graded(anchor, top, table, _GROWTH * _GROWTH_SHRINK**level)
     speed = max(abs(process.drift), abs(process.mean_drift))
     if speed * math.sqrt(years) > 2 * process.volatility:
         # The drift carries ripples that must die out before they meet the top.
         last = edges[-1] - edges[-2]
-        count = 3 + level * bool(followed and process.drift > 0)
+        count = 3 + level if density_years and process.drift > 0 else 3
         lengths = np.minimum(last * 1.5 ** np.arange(count), max(last, 1.0))
         edges = np.append(edges, top + lengths.cumsum())
     if cuts := _thin_layers(process, start, years, edges, order_of(level)):
@@ -208,21 +197,23 @@ def mesh_below(lowest: float, kinks: Sequence[float], level: int) -> Array:
 def _graded(start: float, top: float, features: Array, growth: float) -> Array:
     """Edges from 0 through `start` to `top`, which move continuously with the features."""
     # Any mesh that overflows these is far beyond what the solver accepts.
-    marks, edges, done = np.empty(500 * _MARKS), np.zeros(1001), 0
+    samples, edges, done = np.empty(500 * _SAMPLES), np.zeros(1001), 0
     for end in (start, top):
-        marks[0], count, span = edges[done], 0, 0.0
-        while marks[count] < end and count < marks.size - 1:
-            x, length = marks[count], math.inf
+        samples[0], count, span = edges[done], 0, 0.0
+        while samples[count] < end and count < samples.size - 1:
+            x, length = samples[count], math.inf
             for k in range(len(features)):
                 away = max(features[k, 0] - x, x - features[k, 1], 0.0)
                 length = min(length, features[k, 2] + growth * away)
-            span = count + min(_MARKS * (end - x) / length, 1.0)
+            span = count + min(_SAMPLES * (end - x) / length, 1.0)
             count += 1
-            marks[count] = x + length / _MARKS
-        elements = max(math.ceil(span / _MARKS), 1)
+            samples[count] = x + length / _SAMPLES
+        elements = max(math.ceil(span / _SAMPLES), 1)
         for k in range(1, elements):
             at = span * k / elements
-            edges[done + k] = marks[int(at)] + at % 1.0 * (marks[int(at) + 1] - marks[int(at)])
+            edges[done + k] = samples[int(at)] + at % 1.0 * (
+                samples[int(at) + 1] - samples[int(at)]
+            )
         done += elements
         edges[done] = end
     return edges[: done + 1]

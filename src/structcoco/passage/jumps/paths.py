@@ -5,21 +5,44 @@ points touches 0 with a known probability, and then at a transformed inverse Gau
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from structcoco.fields import Array
 from structcoco.numerics.jit import kernel
+from structcoco.passage.jumps.process import Process
+
+
+class Exits(NamedTuple):
+    """Each path's date of passage (infinite for none), and x then or at the horizon."""
+
+    dates: Array
+    points: Array
 
 
 @kernel
-def exits(random: np.random.Generator, starts: Array, horizons: Array, process: Array) -> Array:
-    """The passage times (infinite for none), and x then or at the horizon, as two rows.
+def sample_exits(
+    random: np.random.Generator, starts: Array, horizons: Array, process: Process
+) -> Exits:
+    """Simulate first passage below 0 exactly. Other kernels may call this one.
 
-    `process` holds the fields of a `jumps.Process`.
+    Parameters
+    ----------
+    random
+        The source of randomness.
+    starts, horizons
+        Each path's x today, which is above 0, and the years for which it runs.
+    process
+        The law of x.
+
+    Returns
+    -------
+    Exits
+        `dates` of passage, infinite for none, and the `points` x then or at the horizon.
     """
-    drift, sigma, intensity = process[0], process[1], process[2]
-    result = np.empty((2, starts.size))
+    drift, sigma, intensity, jump_mean, jump_deviation = process
+    dates, points = np.empty(starts.size), np.empty(starts.size)
     for i in range(starts.size):
         x, now, passed = starts[i], 0.0, math.inf
         while now < horizons[i]:
@@ -38,9 +61,9 @@ def exits(random: np.random.Generator, starts: Array, horizons: Array, process: 
                 break
             x, now = end, now + wait
             if now < horizons[i]:
-                x += process[3] + process[4] * random.standard_normal()
+                x += jump_mean + jump_deviation * random.standard_normal()
                 if x <= 0.0:
                     passed = now
                     break
-        result[0, i], result[1, i] = passed, x
-    return result
+        dates[i], points[i] = passed, x
+    return Exits(dates, points)

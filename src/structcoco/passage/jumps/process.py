@@ -13,8 +13,22 @@ _IMPOSSIBLE = 33.0
 """A chance of exp(−33), or 5e-15, moves no result."""
 
 
+class Arrival(NamedTuple):
+    """The mean and the standard deviation of the date on which a drift covers a distance."""
+
+    date: float
+    spread: float
+
+
 class Process(NamedTuple):
-    """dx = drift·dt + volatility·dW + Y·dN, where N has `intensity` and Y is normal."""
+    """dx = drift·dt + volatility·dW + Y·dN, where N has `intensity` and Y is normal.
+
+    Every field is a float, and none is checked.
+
+    References
+    ----------
+    Merton (1976).
+    """
 
     drift: float
     volatility: float
@@ -45,6 +59,26 @@ class Process(NamedTuple):
         """The least and greatest move that x can have made after `years`."""
         down = _chernoff(*self, years, -1.0, _IMPOSSIBLE, -math.inf)
         return -down, _chernoff(*self, years, 1.0, _IMPOSSIBLE, -math.inf)
+
+    def creep_length(self, years: float) -> float:
+        """The distance from which paths creep to a barrier before they jump or time runs out."""
+        return decay_length(self.drift, self.volatility, self.intensity + 1 / years)
+
+    def arrivals(self, distance: float) -> list[Arrival]:
+        """When a downward drift covers a distance, without jumps and with them."""
+        drift, sigma, intensity, _, _ = self
+        return [
+            Arrival(distance / -speed, volatility * math.sqrt(distance / -speed) / -speed)
+            for speed, volatility in ((drift, sigma), (self.mean_drift, self.total_volatility))
+            # A later arrival needs a chance of over 1e-9, of no jump before it or of any.
+            if speed < 0 and (speed != drift or intensity * distance < -21 * speed)
+        ]
+
+
+def decay_length(drift: float, sigma: float, rate: float) -> float:
+    """The distance over which the value of a touch, discounted at `rate`, falls by e."""
+    speed = math.sqrt(drift**2 + 2 * rate * sigma**2)
+    return sigma**2 / (speed + drift) if drift > 0 else (speed - drift) / (2 * rate)
 
 
 @kernel

@@ -14,60 +14,99 @@ import numpy as np
 
 from structcoco.errors import ConvergenceError
 from structcoco.fields import Array
-from structcoco.passage.jumps import generator, mesh
+from structcoco.passage.jumps import generator, merton, mesh
 from structcoco.passage.jumps.calls import expected_excess
-from structcoco.passage.jumps.claims import NO_TERMS, Claim, closed_form, landings, panel_edges
-from structcoco.passage.jumps.clock import Clock
+from structcoco.passage.jumps.claims import (
+    NO_TERMS,
+    Claim,
+    Law,
+    closed_form,
+    landings,
+    panel_edges,
+)
 from structcoco.passage.jumps.elements import Payoff, basis, element_at, gauss_panels
-from structcoco.passage.jumps.free import free_calls
-from structcoco.passage.jumps.ladder import Ladder
 from structcoco.passage.jumps.process import Process
-from structcoco.passage.jumps.unjumped import touch
+from structcoco.passage.jumps.propagator import March, Propagator
+from structcoco.passage.jumps.time_steps import TimeSteps
+from structcoco.passage.jumps.unjumped import surviving_density, touch
 
 LEVELS = 8
+"""The finest level. Each level cuts the error about tenfold."""
 MAX_MEGABYTES = 640
-"""For one ladder. That is about 2,000 unknowns, which take some seconds."""
+"""For one propagator. That is about 2,000 unknowns, which take some seconds."""
 _NEVER = 1e-11
-"""With a smaller chance of passing, the law of a free process is more accurate than the mesh's."""
+"""With a smaller chance of passing, Merton's law is more accurate than the mesh's."""
 
 
 class Solution(NamedTuple):
     """What the mesh adds to the closed form, with `years` to run.
 
-    `pieces` has the touch probability first, and then the value of each payoff.
+    Read it with `Passage.at_start` or `Passage.claim`. `values` has a row for the probability of
+    passing, and then one for each payoff.
     """
 
     years: float
-    pieces: Array
+    values: Array
 
     @classmethod
-    def of(cls, years: float, values: Array, order: int) -> "Solution":
+    def of(cls, years: float, pair: Array) -> "Solution":
         """From the mesh values of all paths and of those that have not jumped."""
-        pieces = values[0] - values[1]
-        return cls(years, pieces.reshape(len(pieces), -1, order))
+        return cls(years, pair[0] - pair[1])
 
 
-class Passage:
-    """The passage below 0 from `start`, on the mesh of one `level`, for up to `years`.
-
-    Parameters
-    ----------
-    kinks
-        The points below 0 at which payoffs are not smooth.
-    pause
-        A date at which values and the density are wanted too, such as an option's expiry.
-    tick, follow
-        The shortest step that `dates.Steps` will need, and whether it will want the density at
-        maturity.
+class Solved(NamedTuple):
+    """What `Passage.solve` returns.
 
     Attributes
     ----------
-    places
+    today, at_expiry
+        The solution on those dates.
+    density
+        The mesh's density at the expiry, of the paths that have jumped and not passed.
+    """
+
+    today: Solution
+    at_expiry: Solution
+    density: Array
+
+
+class AtStart(NamedTuple):
+    """The probability of passing, and the value of each payoff in the order given."""
+
+    probability: float
+    payoffs: list[float]
+
+
+class Passage:
+    """The first passage of a process below 0, on the mesh of one level.
+
+    Parameters
+    ----------
+    process
+        The law of x, the log of the asset value over the barrier.
+    start, years, rate
+        x today, the maturity, and the rate at which payoffs are discounted.
+    level
+        The fineness of the mesh, from 0 to `LEVELS`.
+    kinks
+        The points below 0 at which payoffs are not smooth.
+    expiry
+        A date at which values and the density are wanted too, such as an option's.
+    shortest_step
+        The shortest step that a `TimeGrid` will need.
+    final_density
+        Whether a `TimeGrid` will carry the density to maturity.
+
+    Attributes
+    ----------
+    exit_points
         Where a path can land: quadrature nodes below the barrier, and last the barrier itself.
-    free
+    exit_edges
+        The rising edges of the panels that hold those nodes.
+    unreachable
         Whether the process jumps but cannot pass.
     size
-        The number of unknowns. It is 0 without jumps, or if a bound shows the process to be free.
+        The number of unknowns. It is 0 without jumps, or if a bound shows that no path passes.
     """
 
     def __init__(
@@ -78,47 +117,47 @@ class Passage:
         rate: float,
         level: int,
         kinks: Sequence[float] = (),
-        pause: float = 0.0,
-        tick: float = math.inf,
-        follow: bool = False,
+        expiry: float = 0.0,
+        shortest_step: float = math.inf,
+        final_density: bool = False,
     ) -> None:
         self.process, self.start, self.years, self.rate = process, start, years, rate
-        self.level, self.order, self.pause = level, mesh.order_of(level), pause
-        self.clock = Clock.of(years, pause, rate, level, tick)
-        self.edges = self.below = self.places = np.zeros(1)
-        self.size, self._reader, self._slope_reader = 0, np.zeros(0), np.zeros(0)
-        self.free = process.intensity > 0 and start > process.fall(years)
-        if process.intensity > 0 and not self.free:
-            self._discretise(kinks, years if follow else pause)
+        self.level, self.order, self.expiry = level, mesh.order_of(level), expiry
+        self.steps = TimeSteps.of(years, expiry, rate, level, shortest_step)
+        self.edges = self.exit_edges = self.exit_points = np.zeros(1)
+        self._value_row = self._slope_row = np.zeros(0)
+        self.size = 0
+        self.unreachable = process.intensity > 0 and start > process.fall(years)
+        if process.intensity > 0 and not self.unreachable:
+            self._discretise(kinks, years if final_density else expiry)
 
-    def _discretise(self, kinks: Sequence[float], followed: float) -> None:
+    def _discretise(self, kinks: Sequence[float], density_years: float) -> None:
         drift, sigma, intensity, mean, deviation = process = self.process
         order, level = self.order, self.level
         reach = mesh.jump_reach(process, self.years, level)
         self.edges = edges = mesh.mesh_above(
-            process, self.start, self.years, self.pause, followed, level
+            process, self.start, self.years, self.expiry, density_years, level
         )
-        self.below = below = mesh.mesh_below(mean - reach * deviation, kinks, level)
+        self.exit_edges = below = mesh.mesh_below(mean - reach * deviation, kinks, level)
         self.size = order * (edges.size - 1)
-        if 16e-6 * self.size**2 * self.clock.rungs > MAX_MEGABYTES:
+        if 16e-6 * self.size**2 * self.steps.lengths > MAX_MEGABYTES:
             raise ConvergenceError(f"the mesh would need more than {MAX_MEGABYTES} MB")
-        self.places = np.zeros(order * (below.size - 1) + 1)
-        self.places[:-1] = gauss_panels(below, order)[0].ravel()
+        self.exit_points = np.zeros(order * (below.size - 1) + 1)
+        self.exit_points[:-1] = gauss_panels(below, order)[0].ravel()
         slope = generator.derivative_matrix(edges, order)
-        self._reader, self._slope_reader = generator.start_rows(
+        self._value_row, self._slope_row = generator.start_rows(
             slope, edges, order, self.start, drift, sigma
         )
         jumps = generator.jump_matrix(edges, edges, order, mean, deviation, reach)
         overshoots = generator.jump_matrix(edges, below, order, mean, deviation, reach)
         motion = order, drift, sigma, intensity
-        self.exits = generator.exit_rates(slope, overshoots, edges, below, *motion)
-        both = generator.generators(slope, jumps, *motion)
-        self.ladder = Ladder(both, self.clock)
+        self.exit_rates = generator.exit_rates(slope, overshoots, edges, below, *motion)
+        self.propagator = Propagator(generator.generators(slope, jumps, *motion), self.steps)
 
-    def readers(self, points: Sequence[float] | None = None) -> Array:
-        """For all paths and for the unjumped, the rows that read these points, or `start`."""
+    def point_masses(self, points: Sequence[float] | None = None) -> Array:
+        """For all paths and for the unjumped, a density at each of these points, or at `start`."""
         if points is None:
-            return np.array([[self._reader]] * 2)
+            return np.array([[self._value_row]] * 2)
         rows, edges, order = np.zeros((2, len(points), self.size)), self.edges, self.order
         for k, x in enumerate(points if self.size else ()):
             e = element_at(x, edges)
@@ -126,113 +165,185 @@ class Passage:
         rows[1] = rows[0]
         return rows
 
-    def solve(self, payoffs: Payoff) -> tuple[Solution, Solution, Array]:
-        """Value payoffs made at the passage, today and after the pause.
+    def solve(self, payoffs: Payoff) -> Solved:
+        """Value payoffs that are made at the passage.
 
-        `payoffs` maps points at or below 0 to a row for each payoff. The last result is the
-        density, after the pause, of the paths that have jumped and not passed.
+        Parameters
+        ----------
+        payoffs
+            Maps an array of points at or below 0 to a row for each payoff.
+
+        Returns
+        -------
+        Solved
         """
-        rows, order = payoffs(self.places), self.order
-        paid = np.empty((len(rows) + 1, self.places.size))
+        rows = payoffs(self.exit_points)
+        paid = np.empty((len(rows) + 1, self.exit_points.size))
         paid[0], paid[1:] = 1.0, rows
         # The first payoff is not discounted, and so gives the probability.
         self.rates = rates = np.array([0.0] + [self.rate] * len(rows))
-        density = self.readers()
-        self._touching = paid[:, -1]
+        density = self.point_masses()
+        self._paid_at_barrier = paid[1:, -1]
         if self.size:
-            today, self.at_pause, self.steady = self.ladder.march(paid @ self.exits, rates, density)
-            self.free = self._touch(self.years, 0.0) < _NEVER and (
-                abs(self._reader.dot(today[0, 0] - today[1, 0])) < _NEVER
-            )
+            self.march = self.propagator.march(paid @ self.exit_rates, rates, density)
         else:
-            today = self.at_pause = np.zeros((2, rates.size, 0))
-        return (
-            Solution.of(self.years, today, order),
-            Solution.of(self.years - self.pause, self.at_pause, order),
-            (density[0] - density[1]).reshape(-1, order),
-        )
-
-    def claim(
-        self, solution: Solution, weights: Array, asset: float = 0.0, constant: float = 0.0
-    ) -> Claim:
-        """asset·eˣ + constant + the weighted sum of the touch probability and the payoffs."""
-        drift, sigma, intensity, _, _ = self.process
-        years, pieces = solution
-        first, *others = (weights * self._touching).tolist()
-        terms = [
-            (first, 0.0, years, intensity, 0.0),
-            (sum(others), 0.0, years, intensity + self.rate, 0.0),
-        ]
-        mixed = weights.dot(pieces.reshape(len(pieces), -1)).reshape(-1, self.order)
-        return Claim(np.array([asset, constant, drift, sigma]), np.array(terms), self.edges, mixed)
+            self.march = March(*np.zeros((3, 2, rates.size, 0)))
+        today = Solution.of(self.years, self.march.today)
+        if self.size and self._touch(self.years, 0.0) < _NEVER:
+            self.unreachable = abs(self._value_row.dot(today.values[0])) < _NEVER
+        at_expiry = Solution.of(self.years - self.expiry, self.march.at_expiry)
+        return Solved(today, at_expiry, (density[0] - density[1]).reshape(-1, self.order))
 
     def _touch(self, years: float, rate: float) -> float:
         drift, sigma, intensity, _, _ = self.process
         return touch(self.start, drift, sigma, years, intensity + rate)[0]
 
-    def at_start(self, solution: Solution) -> Array:
-        """The touch probability and the value of each payoff, from `start`."""
-        values = self._touching * self._touch(solution.years, self.rate)
-        values[0] = self._touch(solution.years, 0.0)
-        return values + solution.pieces.reshape(len(values), -1).dot(self._reader)
+    def at_start(self, solution: Solution) -> AtStart:
+        """The probability of passing and the value of each payoff, from `start`."""
+        jumped = solution.values.dot(self._value_row)
+        payoffs = self._paid_at_barrier * self._touch(solution.years, self.rate) + jumped[1:]
+        return AtStart(self._touch(solution.years, 0.0) + float(jumped[0]), payoffs.tolist())
 
-    def mesh_slope(self, pieces: Array) -> float:
-        """The slope at `start` of a claim's pieces."""
-        return self._slope_reader.dot(pieces.ravel())
+    def claim(
+        self,
+        solution: Solution,
+        probability: float,
+        payoffs: Sequence[float],
+        asset: float = 0.0,
+        constant: float = 0.0,
+    ) -> Claim:
+        """A portfolio's value as a function of x, on the solution's date.
+
+        Parameters
+        ----------
+        solution
+            One that `solve` returned, or `TimeGrid.solutions`.
+        probability, payoffs
+            The weights of the probability of passing, and of each payoff's value.
+        asset, constant
+            The portfolio also holds asset·eˣ + constant.
+
+        Returns
+        -------
+        Claim
+        """
+        intensity, years = self.process.intensity, solution.years
+        terms = [
+            (probability, 0.0, years, intensity, 0.0),
+            (self._paid_at_barrier.dot(payoffs), 0.0, years, intensity + self.rate, 0.0),
+        ]
+        values = np.dot([probability, *payoffs], solution.values)
+        return self.claim_of(values, np.array(terms), asset, constant)
+
+    def claim_of(
+        self, values: Array, terms: Array = NO_TERMS, asset: float = 0.0, constant: float = 0.0
+    ) -> Claim:
+        """The claim with these values on the mesh."""
+        drift, sigma, _, _, _ = self.process
+        pieces, slope = values.reshape(-1, self.order), self._slope_row.dot(values.ravel())
+        return Claim(asset, constant, drift, sigma, terms, self.edges, pieces, slope)
 
     def read(self, claim: Claim) -> float:
         """A claim's value at `start`, more accurately than `Claim.at` gives it."""
-        closed = closed_form(self.start, claim.constants, claim.terms)[0]
-        return closed + self._reader.dot(claim.pieces.ravel())
+        return closed_form(self.start, claim)[0] + self._value_row.dot(claim.pieces.ravel())
+
+    def _after_jump(self, claim: Claim, kinks: Sequence[float] | Array = ()) -> Law:
+        """Where a jump from `start` lands, on panels over which the claim is smooth."""
+        centre, deviation = self.start + self.process.jump_mean, self.process.jump_deviation
+        edges = np.concatenate([self.exit_edges, self.edges, kinks])
+        cuts = panel_edges(centre, deviation, claim, edges)
+        return Law(*landings(centre, deviation, cuts, self.order + 2))
 
     def variance_rate(
-        self,
-        claim: Claim,
-        beyond: Payoff,
-        mesh_slope: float | None = None,
-        kinks: Sequence[float] | Array = (),
+        self, claim: Claim, beyond: Payoff, kinks: Sequence[float] | Array = ()
     ) -> float:
-        """A claim's instantaneous variance at `start`. Below 0 it is worth `beyond`.
+        """A claim's instantaneous variance at `start`.
 
-        Give `mesh_slope` if some of the claim's pieces were solved on another mesh. Give `kinks`
-        if `beyond` has more than the passage's.
+        Parameters
+        ----------
+        claim
+            Its value above the barrier.
+        beyond
+            Its value just after a jump to points at or below 0.
+        kinks
+            Any that `beyond` has, other than the passage's.
+
+        Returns
+        -------
+        float
+            σ²uₓ² + λ·E[(u(x + Y) − u(x))²].
         """
-        _, sigma, intensity, mean, deviation = self.process
-        start, order, edges = self.start, self.order, self.edges
-        slope = closed_form(start, claim.constants, claim.terms)[1]
-        slope += self.mesh_slope(claim.pieces) if mesh_slope is None else mesh_slope
+        _, sigma, intensity, _, _ = self.process
+        diffusion = (sigma * (closed_form(self.start, claim)[1] + claim.mesh_slope)) ** 2
         if not intensity:
-            return (sigma * slope) ** 2
-        whole = np.concatenate([self.below, edges, kinks])
-        cuts = panel_edges(start + mean, deviation, claim.constants, claim.terms, whole)
-        x, mass = landings(start + mean, deviation, cuts, order + 2)
+            return diffusion
+        x, masses = self._after_jump(claim, kinks)
         passed = x.searchsorted(0.0, "right")
         moves = np.empty(x.size)
         moves[passed:] = claim.at(x[passed:])
         if passed:
             moves[:passed] = beyond(x[:passed])
-        moves -= claim.at(np.array([start]))[0]
-        return float((sigma * slope) ** 2 + intensity * mass.dot(moves * moves))
+        moves -= claim.at(np.array([self.start]))[0]
+        return float(diffusion + intensity * masses.dot(moves * moves))
 
     def first_jump(self, payoff: Payoff) -> float:
         """The rate, today, at which a payoff is earned by jumps from `start` past the barrier."""
-        _, _, intensity, mean, deviation = self.process
-        centre = self.start + mean
-        cuts = panel_edges(centre, deviation, np.ones(4), NO_TERMS, self.below)
-        x, mass = landings(centre, deviation, cuts, self.order + 2)
-        return float(intensity * mass[x <= 0] @ payoff(x[x <= 0]))
+        x, masses = self._after_jump(self.claim_of(np.zeros(self.size)))
+        return float(self.process.intensity * masses[x <= 0] @ payoff(x[x <= 0]))
 
-    def call(
-        self, claim: Claim, strike: float, years: float, density: Array, start: float
-    ) -> float:
-        """A call on a claim, lost at the passage. `density` is that of the paths that jumped."""
+    def call(self, claim: Claim, strike: float, density: Array) -> float:
+        """A call that ends at the expiry, and is lost at the passage.
+
+        Parameters
+        ----------
+        claim, strike
+            The underlying at the expiry, and the price paid for it.
+        density
+            `Solved.density`.
+
+        Returns
+        -------
+        float
+            The call's value at `start`.
+        """
+        process, start, years = self.process, self.start, self.expiry
         discount = math.exp(-self.rate * years)
-        if self.free:
-            calls = free_calls(self.process, claim, np.array([strike]), np.array([start]), years)
+        if self.unreachable:
+            calls = merton.calls(process, claim, np.array([strike]), np.array([start]), years)
             return discount * calls[0]
-        unjumped, span = math.exp(-self.process.intensity * years), self.process.span(years)
+        unjumped = math.exp(-process.intensity * years)
         # With no mesh there are no levels to compare, so the rule must reach full accuracy.
         points = self.order + (0 if self.size else 4)
         return discount * expected_excess(
-            strike, start, years, *span, unjumped, density, *claim, points
+            claim, strike, start, years, *process.span(years), unjumped, density, points
         )
+
+    def survivors(self, density: Array, kinks: Sequence[float] = ()) -> Law:
+        """Where the paths that never pass end.
+
+        Parameters
+        ----------
+        density
+            The mesh's density at maturity: `ExitLaw.density`, or `Solved.density` if the expiry is
+            the maturity.
+        kinks
+            The points at which a final payoff will not be smooth.
+
+        Returns
+        -------
+        Law
+            A quadrature rule, whose masses sum to the probability of survival.
+        """
+        drift, sigma, intensity, _, _ = self.process
+        start, years, points = self.start, self.years, self.order + 4
+        if self.unreachable:
+            return merton.law(self.process, start, years, points, kinks)
+        jumped, deviation = self.claim_of(density), sigma * math.sqrt(years)
+        # Panels shrink towards the barrier, where a payoff may have a logarithm's singularity.
+        edges = np.concatenate([self.edges, deviation * 0.25 ** np.arange(1, 6), kinks])
+        cuts = panel_edges(start + drift * years, deviation, jumped, edges)
+        cuts = cuts[(cuts >= 0) & (cuts <= (self.edges[-1] if self.size else math.inf))]
+        x, weights = (part.ravel() for part in gauss_panels(cuts, points))
+        x, weights = x[weights > 0], weights[weights > 0]
+        closed = np.array([surviving_density(at, start, drift, sigma, years) for at in x.tolist()])
+        return Law(x, weights * (math.exp(-intensity * years) * closed + jumped.at(x)))

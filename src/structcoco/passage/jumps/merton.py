@@ -1,32 +1,31 @@
 """A process that cannot reach the barrier: Merton's sum over the number of jumps."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from structcoco.fields import Array
 from structcoco.numerics.jit import kernel
 from structcoco.numerics.normal import normal_cdf
-from structcoco.passage.jumps.claims import AROUND, TAIL, Claim, landings
+from structcoco.passage.jumps.claims import AROUND, TAIL, Claim, Law, landings
 from structcoco.passage.jumps.process import Process
 
 
-def free_calls(
-    process: Process, claim: Claim, strikes: Array, starts: Array, years: float
-) -> Array:
+def calls(process: Process, claim: Claim, strikes: Array, starts: Array, years: float) -> Array:
     """The undiscounted call at each strike and start, on a claim that is just a·eˣ + b."""
-    asset, constant = claim.constants[:2]
-    return asset * _black((strikes - constant) / asset, starts, _mixture(*process, years))
+    strikes = (strikes - claim.constant) / claim.asset
+    return claim.asset * _black(strikes, starts, _mixture(*process, years))
 
 
-def free_law(process: Process, start: float, years: float, points: int) -> tuple[Array, Array]:
-    """Points and masses for x after `years`, with `points` nodes on each panel of each term."""
-    terms = _mixture(*process, years)
-    rules = [
-        landings(start + at, size, start + at + size * AROUND, points) for _, at, size in terms
-    ]
-    masses = [weight * mass for weight, (_, mass) in zip(terms[:, 0], rules, strict=True)]
-    return np.concatenate([x for x, _ in rules]), np.concatenate(masses)
+def law(process: Process, start: float, years: float, points: int, kinks: Sequence[float]) -> Law:
+    """x after `years`, with `points` nodes on each panel of each term."""
+    rules = []
+    for weight, move, deviation in _mixture(*process, years):
+        cuts = np.sort([*(start + move + deviation * AROUND), *kinks])
+        x, masses = landings(start + move, deviation, cuts, points)
+        rules.append([x, weight * masses])
+    return Law(*np.hstack(rules))
 
 
 @kernel
