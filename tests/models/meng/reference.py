@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from scipy.stats import norm
 
 from structcoco.models.meng import Bank, value
-from structcoco.passage.jumps.paths import exits
+from structcoco.passage.jumps import sample_exits
 
 QUOTES = (
     "share_price",
@@ -190,7 +190,7 @@ def simulated_coco_call(bank, paths, seed):
     plain = bank.replace(call_strike=None, call_maturity=None)
     after = plain.replace(junior_face=0.0, conversion_threshold=None, conversion_loss=None)
     high, low = bank.conversion_threshold * bank.liabilities, bank.default_barrier
-    expiry, gap, process = bank.call_maturity, math.log(high / low), np.array(bank.process)
+    expiry, gap, process = bank.call_maturity, math.log(high / low), bank.process
 
     def equity(bank, barrier, heights, date):
         bank = bank.replace(maturity=bank.maturity - date)
@@ -198,7 +198,7 @@ def simulated_coco_call(bank, paths, seed):
         return [value(bank.replace(asset_value=x), tolerance=1e-3).equity for x in assets]
 
     random, start = np.random.default_rng(seed), math.log(bank.asset_value / high)
-    dates, x = exits(random, np.full(paths, start), np.full(paths, expiry), process)
+    dates, x = sample_exits(random, np.full(paths, start), np.full(paths, expiry), process)
     converted, shares = np.isfinite(dates) & (x > -gap), np.zeros(paths)
     heights = np.linspace(0, 1, 16) ** 2 * (x.max() + 2 * gap)
     waiting = np.isinf(dates)
@@ -207,7 +207,7 @@ def simulated_coco_call(bank, paths, seed):
     grid = np.linspace(0, expiry, 4), np.linspace(0, gap, 7)
     whole = RectBivariateSpline(*grid, [equity(after, low, grid[1], t) for t in grid[0]])
     kept = 1 - (1 - bank.conversion_loss) * bank.junior_face / whole.ev(dates, x)
-    failed, x = exits(random, x, expiry - dates, process)
+    failed, x = sample_exits(random, x, expiry - dates, process)
     final = CubicSpline(heights, equity(after, low, heights, expiry))(np.maximum(x, 0))
     shares[converted] = np.isinf(failed) * np.maximum(kept, 0) * final
     gains = np.maximum(shares / bank.shares - bank.call_strike, 0)

@@ -13,19 +13,20 @@ from structcoco.fields import Array
 from structcoco.models.meng.bank import Bank
 from structcoco.models.meng.debt import Creditors, Stopping, default_split, yield_of
 from structcoco.models.meng.straight import Default
-from structcoco.passage.jumps import Claim, Passage, Solution
-from structcoco.passage.jumps.calls import Table
-from structcoco.passage.jumps.claims import NO_TERMS, SHIFT
-from structcoco.passage.jumps.dates import Mark, Steps, arrivals
-from structcoco.passage.jumps.elements import project
-from structcoco.passage.jumps.free import free_calls
-from structcoco.passage.jumps.mesh import creep_length
-from structcoco.passage.jumps.places import FinePlaces
+from structcoco.passage.jumps import (
+    Calls,
+    Claim,
+    FineExits,
+    Passage,
+    Refinement,
+    Solution,
+    TimeGrid,
+)
 
 _UNUSED = 1e-10
 """A chance of conversion that cannot move the call."""
 _SHORTFALL_PARTS, _CALL_PARTS = 16, 3
-"""Parts of an element of places. The shortfall is almost a step there, but is cheap to compute."""
+"""Parts of a panel of exit points. The shortfall is almost a step, but is cheap to compute."""
 
 
 class Conversion:
@@ -37,10 +38,12 @@ class Conversion:
         self.barrier = bank.conversion_threshold * bank.liabilities
         self.gap = math.log(self.barrier / bank.default_barrier)
         self.fine = 0.5**level  # Each level halves the steps between dates.
-        self.marks = self._marks(bank.maturity, 64)
-        self.call_marks = self._marks(bank.call_maturity, 16) if bank.call_maturity else []
-        tick = min(size for _, size in self.marks + self.call_marks) / 2
-        self.default = Default(bank, level, tick)
+        self.refinements = self._refinements(bank.maturity, 64)
+        self.call_refinements = (
+            self._refinements(bank.call_maturity, 16) if bank.call_maturity else []
+        )
+        shortest_step = min(size for _, size in self.refinements + self.call_refinements) / 2
+        self.default = Default(bank, level, shortest_step)
         self.promised = (1 - bank.conversion_loss) * bank.junior_face
         self.recovered = self.default.creditors.recovered + bank.junior_recovery * bank.junior_face
         owed = self.default.creditors.recovered, self.recovered
@@ -49,11 +52,11 @@ class Conversion:
         start, self.rate = math.log(bank.asset_value / self.barrier), self.default.rate
         expiry = bank.call_maturity or 0.0
         self.passage = Passage(
-            bank.process, start, bank.maturity, self.rate, level, kinks, expiry, tick
+            bank.process, start, bank.maturity, self.rate, level, kinks, expiry, shortest_step
         )
         self.today, self.at_expiry, self.density = self.passage.solve(self._payoffs)
 
-    def _marks(self, years: float, parts: int) -> list[Mark]:
+    def _refinements(self, years: float, parts: int) -> list[Refinement]:
         """The dates of conversion that need steps shorter than `years` in so many `parts`.
 
         Before the end, a bank that converts may just have time to diffuse or drift to default.
@@ -62,17 +65,17 @@ class Conversion:
         process, start = self.bank.process, math.log(self.bank.asset_value / self.barrier)
         last, first = ((x / process.total_volatility) ** 2 for x in (self.gap, start))
         dated = [(years, min(last, years / parts)), (0.0, max(first, years / parts / 4))]
-        dated += [(years - delay, spread) for delay, spread in arrivals(process, self.gap)]
+        dated += [(years - delay, spread) for delay, spread in process.arrivals(self.gap)]
         shortest = years / 256 / 4 ** min(self.level, 6)
         return [
-            (at, max(spread * self.fine, shortest))
-            for at, spread in dated + arrivals(process, start)
+            Refinement(at, max(spread * self.fine, shortest))
+            for at, spread in [*dated, *process.arrivals(start)]
             if -5 * spread < at < years + 5 * spread
         ]
 
     def _cuts(self) -> list[float]:
         """Edges between the barriers, where what is left of the bank has a layer and kinks."""
-        layer = creep_length(self.bank.process, self.bank.maturity)
+        layer = self.bank.process.creep_length(self.bank.maturity)
         heights = [self.gap * k / (self.level + 1) for k in range(1, self.level + 1)]
         heights += [k * layer for k in (3, 12) if 1e-6 < k * layer / self.gap < 0.5]
         return [height - self.gap for height in heights]
@@ -87,7 +90,7 @@ class Conversion:
         change = self._through(x)[1] - self.default.split(x + self.gap)[1]
         return np.array([np.ones_like(x), through, through * change / self.barrier])
 
-    def _residuals(self, steps: Steps, starts: Array) -> Array:
+    def _residuals(self, steps: TimeGrid, starts: Array) -> Array:
         """Equation 43 on each date, at these distances from default."""
         default = self.default
         rows = [default.equity(one).at(starts) for one in steps.solutions(default.passage)]
@@ -96,41 +99,29 @@ class Conversion:
     def shortfalls(self) -> tuple[Claim, Claim] | tuple[None, None]:
         """What the CoCo loses as the whole bank is worth less than its due: today, at expiry."""
         passage, years = self.passage, self.bank.maturity
-        places = FinePlaces(passage, -self.gap, _SHORTFALL_PARTS)
-        starts = places.coarse + self.gap
-        if passage.free or not self.promised:
+        exits = FineExits(passage, -self.gap, _SHORTFALL_PARTS)
+        starts = exits.coarse + self.gap
+        if passage.unreachable or not self.promised:
             return None, None
         # A check on a few dates, with a margin, spares most banks the rest. It has more dates at
         # each level, so that a shortfall that one level misses shows as a change at the next.
-        few = Steps(passage.clock, years / 4 * self.fine, [(years, years / 64)])
+        few = TimeGrid(passage, years / 4 * self.fine, [Refinement(years, years / 64)])
         if self._residuals(few, starts).min() > 1.05 * self.promised:
             return None, None
-        steps = Steps(passage.clock, years / 8 * self.fine, self.marks, 0.75**self.level / 2)
-        residuals = places.interpolate(self._residuals(steps, starts).T).T
-        return steps.claims(
-            passage, places.gather(self.promised - residuals.clip(0, self.promised))
-        )
+        steps = TimeGrid(passage, years / 8 * self.fine, self.refinements, 0.75**self.level / 2)
+        residuals = exits.interpolate(self._residuals(steps, starts).T).T
+        return steps.claims(passage, exits.gather(self.promised - residuals.clip(0, self.promised)))
 
-    def equity(
-        self, own: Solution, after: Solution, shortfall: Claim | None
-    ) -> tuple[Claim, float]:
-        """The old shares as a function of x, and the slope today of what the meshes add."""
+    def equity(self, own: Solution, after: Solution, shortfall: Claim | None) -> Claim:
+        """The old shares as a function of x: the converted bank's equity, less the CoCo."""
         bank, face, deduct = self.bank, self.bank.junior_face, self.bank.deduct_bankruptcy_costs
         coco = Creditors(face, face * bank.junior_coupon, self.promised)
         riskless, of_probability, of_paid = coco.linear(self.rate, own.years)
         through = bank.junior_recovery * face - self.promised
-        weights = -np.array([of_probability, of_paid, through, self.barrier * deduct])
-        both = self.default.equity(after, with_costs=deduct)
-        claim = self.passage.claim(own, weights, self.barrier, both.constants[1] - riskless)
-        terms, pieces = [claim.terms, both.terms], claim.pieces
-        both.terms[:, SHIFT] = self.gap
-        if shortfall is not None:
-            terms, pieces = [*terms, shortfall.terms], pieces + shortfall.pieces
-        slope = self.passage.mesh_slope(pieces) + self.default.passage.mesh_slope(both.pieces)
-        if self.default.passage.size:
-            mesh = Claim(np.zeros(4), NO_TERMS, both.edges, both.pieces)
-            pieces = pieces + project(lambda x: mesh.at(x + self.gap), claim.edges, pieces.shape[1])
-        return Claim(claim.constants, np.vstack(terms), claim.edges, pieces), slope
+        weights = -of_paid, -through, -self.barrier if deduct else 0.0
+        claim = self.passage.claim(own, -of_probability, weights, constant=-riskless)
+        claim = claim.plus(self.default.equity(after, with_costs=deduct), self.gap)
+        return claim if shortfall is None else claim.plus(shortfall)
 
     def equity_beyond(self, x: Array) -> Array:
         """The old shares just after a jump today to x ≤ 0."""
@@ -146,36 +137,33 @@ class Conversion:
     def diluted_call(self, strike: float, expiry: float) -> float:
         """The call's value on the paths that convert before it expires."""
         default, passage, fine = self.default, self.passage, self.fine
-        if passage.free:
+        if passage.unreachable:
             return 0.0
-        marks = self.marks + self.call_marks
-        steps = Steps(passage.clock, expiry / 4 * fine, marks, 0.75**self.level, to_pause=True)
-        places = FinePlaces(passage, -self.gap, _CALL_PARTS)
-        starts = places.fine + self.gap
+        refinements = self.refinements + self.call_refinements
+        steps = TimeGrid(passage, expiry / 4 * fine, refinements, 0.75**self.level, to_expiry=True)
+        exits = FineExits(passage, -self.gap, _CALL_PARTS)
+        starts = exits.fine + self.gap
         whole = self._residuals(steps, starts)
         if whole.max() <= self.promised:  # The CoCo takes all the shares.
             return 0.0
-        masses = places.spread(steps.exit_law(passage, self.rate)[0])
+        masses = exits.spread(steps.exit_law(passage, self.rate)[0])
         if np.abs(masses).sum() < _UNUSED:
             return 0.0
         final = default.equity(default.at_expiry, with_costs=self.bank.deduct_bankruptcy_costs)
-        table = None if default.passage.free else Table.of(final, passage.process, self.gap, expiry)
+        calls = Calls(default.passage, final, self.gap)
         total = 0.0
         for left, residuals, mass, densities in zip(
             (steps.dates[-1] - steps.dates[::-1]).tolist(),
             whole[::-1],
             masses[::-1],
-            steps.densities(default.passage, places.coarse + self.gap),
+            steps.densities(default.passage, exits.coarse + self.gap),
             strict=True,
         ):
             alive = (residuals > self.promised) & (np.abs(mass) > _UNUSED / masses.size)
             kept = 1 - self.promised / residuals[alive]
-            terms = strike / kept, starts[alive], left
-            if table is None:
-                calls = free_calls(passage.process, final, *terms)
-            else:
-                calls = table.calls(*terms, passage.process, places.interpolate(densities)[alive])
-            total += math.exp(-self.rate * left) * (mass[alive] * kept) @ calls
+            fine_densities = exits.interpolate(densities)[alive]
+            worth = calls.values(strike / kept, starts[alive], left, fine_densities)
+            total += math.exp(-self.rate * left) * (mass[alive] * kept) @ worth
         return total
 
 
@@ -184,7 +172,7 @@ def quotes(bank: Bank, level: int, wanted: Collection[str]) -> dict[str, float]:
     conversion = Conversion(bank, level)
     default, passage, face = conversion.default, conversion.passage, bank.junior_face
     results = default.senior_quotes()
-    probability, paid, through, change = passage.at_start(conversion.today).tolist()
+    probability, (paid, through, change) = passage.at_start(conversion.today)
     stopping = Stopping(conversion.rate, bank.maturity, probability, paid)
     shortfall, later = conversion.shortfalls()
     kept = 1 - (bank.conversion_loss or 0.0)
@@ -201,14 +189,14 @@ def quotes(bank: Bank, level: int, wanted: Collection[str]) -> dict[str, float]:
     results["equity"] = equity = bank.asset_value - debt - costs * bank.deduct_bankruptcy_costs
     results["share_price"] = equity / bank.shares
     if "equity_volatility" in wanted:
-        claim, slope = conversion.equity(conversion.today, default.today, shortfall)
+        claim = conversion.equity(conversion.today, default.today, shortfall)
         # The CoCo's share of the bank has kinks that no edge follows, so the panels are many.
-        kinks = np.linspace(max(passage.below[0], -conversion.gap), 0, 64 * (level + 1))
-        variance = passage.variance_rate(claim, conversion.equity_beyond, slope, kinks)
+        kinks = np.linspace(max(passage.exit_edges[0], -conversion.gap), 0, 64 * (level + 1))
+        variance = passage.variance_rate(claim, conversion.equity_beyond, kinks)
         results["equity_volatility"] = math.sqrt(variance) / equity if equity > 0 else math.nan
     if "call_price" in wanted and bank.call_strike is not None and bank.call_maturity:
         strike, expiry = bank.call_strike * bank.shares, bank.call_maturity
-        claim, _ = conversion.equity(conversion.at_expiry, default.at_expiry, later)
-        call = passage.call(claim, strike, expiry, conversion.density, passage.start)
+        claim = conversion.equity(conversion.at_expiry, default.at_expiry, later)
+        call = passage.call(claim, strike, conversion.density)
         results["call_price"] = (call + conversion.diluted_call(strike, expiry)) / bank.shares
     return results

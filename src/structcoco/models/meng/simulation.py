@@ -16,7 +16,7 @@ from structcoco.numerics.blas import one_thread
 from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.jit import kernel
 from structcoco.numerics.streams import MAX_PATHS, sum_blocks
-from structcoco.passage.jumps.paths import exits
+from structcoco.passage.jumps import Process, sample_exits
 
 MAX_STEPS = 2e10
 
@@ -26,7 +26,7 @@ def _inner_means(
     random: np.random.Generator,
     starts: Array,
     horizons: Array,
-    process: Array,
+    process: Process,
     paths: int,
     rate: float,
     recovered: float,
@@ -36,7 +36,9 @@ def _inner_means(
     means = np.zeros((3, starts.size))
     probability, paid, costs = means
     for i in range(starts.size):
-        dates, x = exits(random, np.full(paths, starts[i]), np.full(paths, horizons[i]), process)
+        dates, x = sample_exits(
+            random, np.full(paths, starts[i]), np.full(paths, horizons[i]), process
+        )
         for k in range(paths):
             if dates[k] < math.inf:
                 discount = math.exp(-rate * dates[k]) / paths
@@ -59,7 +61,7 @@ class _Paths:
     ) -> Array:
         """Each path's passage time, and its asset value then or at the end."""
         starts = np.full(count, math.log(self.bank.asset_value / barrier))
-        dates, x = exits(random, starts, np.full(count, years), np.array(self.bank.process))
+        dates, x = sample_exits(random, starts, np.full(count, years), self.bank.process)
         return np.array([dates, barrier * np.exp(x)])
 
     def nested(
@@ -71,7 +73,7 @@ class _Paths:
             random,
             np.log(assets / self.barrier),
             years,
-            np.array(self.bank.process),
+            self.bank.process,
             self.inner_paths,
             self.rate,
             self.creditors.recovered / self.barrier,

@@ -16,7 +16,12 @@ class Default:
     """Default at the bank's barrier, and the equity that is left after the straight debt."""
 
     def __init__(
-        self, bank: Bank, level: int, tick: float = math.inf, *, follow: bool = False
+        self,
+        bank: Bank,
+        level: int,
+        shortest_step: float = math.inf,
+        *,
+        final_density: bool = False,
     ) -> None:
         self.bank, self.creditors, self.barrier = bank, Creditors.of(bank), bank.default_barrier
         self.rate, recovered = discount_rate(bank), self.creditors.recovered
@@ -24,10 +29,18 @@ class Default:
         kinks = [math.log(recovered / self.barrier)] if recovered else []
         expiry = bank.call_maturity or 0.0
         self.passage = Passage(
-            bank.process, start, bank.maturity, self.rate, level, kinks, expiry, tick, follow
+            bank.process,
+            start,
+            bank.maturity,
+            self.rate,
+            level,
+            kinks,
+            expiry,
+            shortest_step,
+            final_density,
         )
         self.today, self.at_expiry, self.density = self.passage.solve(self.payoffs)
-        probability, paid, self.costs = self.passage.at_start(self.today).tolist()
+        probability, (paid, self.costs) = self.passage.at_start(self.today)
         self.costs *= self.barrier
         self.stopping = Stopping(self.rate, bank.maturity, probability, paid)
 
@@ -48,8 +61,8 @@ class Default:
     def equity(self, solution: Solution, *, with_costs: bool = True) -> Claim:
         """Assets less debt and bankruptcy costs (equation 15, or 43 after conversion)."""
         riskless, of_probability, of_paid = self.creditors.linear(self.rate, solution.years)
-        weights = -np.array([of_probability, of_paid, self.barrier * with_costs])
-        return self.passage.claim(solution, weights, self.barrier, -riskless)
+        weights = -of_paid, -self.barrier if with_costs else 0.0
+        return self.passage.claim(solution, -of_probability, weights, self.barrier, -riskless)
 
     def senior_quotes(self) -> dict[str, float]:
         """The results that depend only on the date of default."""
@@ -71,7 +84,9 @@ def quotes(bank: Bank, level: int, wanted: Collection[str]) -> dict[str, float]:
     dated = "equity_volatility" in wanted and bank.volatility_estimator != "instantaneous"
     # The terminal estimator magnifies errors on early dates, which the coarsest mesh cannot follow.
     level += dated
-    default = Default(bank, level, terminal.tick(bank, level) if dated else math.inf, follow=dated)
+    default = Default(
+        bank, level, terminal.shortest_step(bank, level) if dated else math.inf, final_density=dated
+    )
     passage, stopping = default.passage, default.stopping
     results = default.senior_quotes()
     junior = bank.junior_coupon, bank.junior_recovery
@@ -92,6 +107,6 @@ def quotes(bank: Bank, level: int, wanted: Collection[str]) -> dict[str, float]:
         results["equity_volatility"] = math.sqrt(variance) / equity if equity > 0 else math.nan
     if "call_price" in wanted and bank.call_strike is not None and bank.call_maturity:
         claim, strike = default.equity(default.at_expiry), bank.call_strike * bank.shares
-        call = passage.call(claim, strike, bank.call_maturity, default.density, passage.start)
+        call = passage.call(claim, strike, default.density)
         results["call_price"] = call / bank.shares
     return results

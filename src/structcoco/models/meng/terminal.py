@@ -11,8 +11,7 @@ import numpy as np
 
 from structcoco.fields import Array
 from structcoco.models.meng.bank import Bank
-from structcoco.passage.jumps.dates import Mark, Steps, arrivals, survivors
-from structcoco.passage.jumps.solver import Passage
+from structcoco.passage.jumps import Passage, Refinement, TimeGrid
 
 GROWTH = "volatility_growth"
 """The name of the second result of `volatility`, among the results on a mesh."""
@@ -35,18 +34,20 @@ def _ratio(level: int) -> float:
     return 0.5 * 0.6**level
 
 
-def _marks(bank: Bank, level: int) -> list[Mark]:
+def _refinements(bank: Bank, level: int) -> list[Refinement]:
     """Today, and the dates of an almost certain default, whose small spread is the result."""
-    ratio, marks = _ratio(level), [(0.0, _ratio(level) * earliest(bank))]
-    for at, spread in arrivals(bank.process, math.log(bank.asset_value / bank.default_barrier)):
+    ratio, refinements = _ratio(level), [Refinement(0.0, _ratio(level) * earliest(bank))]
+    for at, spread in bank.process.arrivals(math.log(bank.asset_value / bank.default_barrier)):
         if at < bank.maturity + 5 * spread:
-            marks.append((at, max(spread * ratio**2, at * 2e-3 / 4 ** min(level, 6))))
-    return marks
+            refinements.append(
+                Refinement(at, max(spread * ratio**2, at * 2e-3 / 4 ** min(level, 6)))
+            )
+    return refinements
 
 
-def tick(bank: Bank, level: int) -> float:
+def shortest_step(bank: Bank, level: int) -> float:
     """The shortest step that `volatility` takes."""
-    return min(size for _, size in _marks(bank, level)) / 2
+    return min(size for _, size in _refinements(bank, level)) / 2
 
 
 def volatility(
@@ -58,10 +59,10 @@ def volatility(
     default at once, and makes the true limit infinite unless it is negligible.
     """
     first, ratio = earliest(bank), _ratio(passage.level)
-    steps = Steps(passage.clock, bank.maturity * ratio / 4, _marks(bank, passage.level), ratio)
+    steps = TimeGrid(passage, bank.maturity * ratio / 4, _refinements(bank, passage.level), ratio)
     passing, density = steps.exit_law(passage, 0.0)
-    x, surviving = survivors(passage, density)
-    left, final = kept(passage.places), bank.default_barrier * np.exp(x) - bank.liabilities
+    x, surviving = passage.survivors(density)
+    left, final = kept(passage.exit_points), bank.default_barrier * np.exp(x) - bank.liabilities
     ruined = abs(passing[:, left <= 0].sum()) + abs(surviving[final <= 0].sum())
     if base <= 0 or ruined > _NEGLIGIBLE:
         return math.nan, 0.0

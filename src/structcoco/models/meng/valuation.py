@@ -10,7 +10,7 @@ from structcoco.models.meng import coco, straight, terminal
 from structcoco.models.meng.bank import Bank, unchecked
 from structcoco.models.meng.market import QUOTES
 from structcoco.numerics.blas import one_thread
-from structcoco.passage.jumps.solver import LEVELS
+from structcoco.passage.jumps import LEVELS
 
 _LEAST_INTEREST = 1e-5
 """Of rate × maturity. Rounding grows as its inverse, and interpolation's error as its square."""

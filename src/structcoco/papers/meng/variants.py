@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from structcoco.fields import check, choice
 from structcoco.models.meng import Bank, Market
 from structcoco.models.meng.bank import unchecked
-from structcoco.passage.jumps.solver import Process
+from structcoco.passage.jumps import Process
 
 
 class Variant(NamedTuple):
