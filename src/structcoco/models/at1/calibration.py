@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
 from structcoco.errors import InputError
 from structcoco.fields import Array
 from structcoco.models.at1.bond import Bond
-from structcoco.models.at1.search import RANGES, Point, Problem
+from structcoco.models.at1.pricer import Pricer
+from structcoco.models.at1.search import LEVELS, RANGES, Point, Problem
+from structcoco.numerics import fitting
+from structcoco.numerics.fitting import Fit, rmse
+from structcoco.numerics.scanning import dips
 
 DEFAULT_FIT = ("trigger_price", "failure_intensity")
 
@@ -23,133 +28,208 @@ _SCANS = {
     "coupon_stop_price": np.log([0.03, 0.1, 0.2, 0.35, 0.55, 0.9, 1.5]),
 }
 _CORRECTIONS = 8  # Each gains about a digit.
+_SMALL_LEVERAGE = 0.1  # A price with less hardly moves the fit, so one linear step leaves it out.
+_NEED_A_SHARE = {*LEVELS, "failure_elasticity", "share_volatility", "dividend_yield"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Fit:
-    """What `calibrate` finds. Each tuple has one item for each bond, in order.
+def calibrate(bonds: Sequence[Bond], fit: Sequence[str] | None = None) -> Fit[tuple[Bond, ...]]:
+    """Fit one issuer's bonds on one day, by least squares on their clean ``market_price``.
 
-    Attributes
+    Bonds with the same ``cet1_trigger`` share a trigger price, and every other fitted input is
+    common to all.
+
+    Parameters
     ----------
     bonds
-        The bonds with the fitted inputs.
-    clean_prices, errors
-        The model's prices, and those less the market's. An error is None where there is no quote.
-    rmse
-        The root mean square of the errors, in points.
-    converged
-        Whether the search stopped at a minimum that the converged solver confirms. No search proves
-        that a minimum is global.
-    on_bound
-        The bond's inputs that ended on a bound of the search.
-    unidentified
-        The bond's inputs that can move materially, the others adjusting, while `rmse` changes by
-        under 0.05. Material is a quarter of a trigger or a coupon stop, and 0.02 of intensity.
-        Their values are not results.
-    reachable
-        Whether any values of the fitted inputs give the bond's market price, even on its own.
-    notes
-        Sentences on why the fit should not be trusted, or on what it left out.
-    """
+        The bonds. One with no market price gets the fitted inputs too, so `value` predicts it.
+    fit
+        The inputs to fit. By default these are the trigger prices and, if there are enough prices,
+        the failure intensity, steadied by two weak beliefs; or with no share, the intensity alone.
+        Named inputs are fitted by least squares alone. Others are ``failure_elasticity``,
+        ``failure_recovery``, ``coupon_stop_price``, ``extension_cost``, ``share_volatility``,
+        ``dividend_yield`` and ``intensity_volatility``.
 
-    bonds: tuple[Bond, ...]
-    clean_prices: tuple[float, ...]
-    errors: tuple[float | None, ...]
-    rmse: float
-    converged: bool
-    on_bound: tuple[tuple[str, ...], ...]
-    unidentified: tuple[tuple[str, ...], ...]
-    reachable: tuple[bool | None, ...]
-    notes: tuple[str, ...]
+    Returns
+    -------
+    Fit
+        Its `inputs` are the bonds, in order. Its `errors` are the model's clean prices less the
+        market's, per 100 of face, in the order of the bonds that have one. A parameter is
+        `unidentified` if a material move changes the RMSE by under 0.05. Material is a quarter of
+        a trigger or a coupon stop, and 0.02 of intensity.
+
+    Raises
+    ------
+    InputError
+        If there are fewer prices than parameters, or the bonds differ in issuer, day or share.
+
+    References
+    ----------
+    The methods page for `at1` gives the search and the two beliefs.
+    """
+    return IssuerFit(bonds, fit).summary
+
+
+def left_out_errors(bonds: Sequence[Bond], fit: Sequence[str] | None = None) -> list[float | None]:
+    """Each bond's error when `calibrate` sees only the others' prices.
+
+    Parameters
+    ----------
+    bonds, fit
+        As for `calibrate`.
+
+    Returns
+    -------
+    list
+        For each bond, the predicted clean price less the market's: above 0 the bond is cheap. It is
+        None if the bond has no price, or if the others are too few to fit.
+    """
+    return IssuerFit(bonds, fit).left_out_errors()
 
 
 def fitted_names(fit: Sequence[str] | None) -> tuple[str, ...]:
     """The inputs to fit, checked."""
     if fit is None:
         return DEFAULT_FIT
-    names = tuple(dict.fromkeys([fit] if isinstance(fit, str) else fit))
+    names = tuple(dict.fromkeys(fit.replace(",", " ").split() if isinstance(fit, str) else fit))
     if not names or not RANGES.keys() >= set(names):
         raise InputError("fit", f"must name some of {', '.join(RANGES)}; got {list(names)}")
     return names
 
 
-def calibrate(bonds: Sequence[Bond], fit: Sequence[str] | None = None) -> Fit:
-    """Fit one issuer's bonds, by least squares on their clean ``market_price``.
+class IssuerFit:
+    """The best point for one issuer's bonds, and all that is reported of it."""
 
-    A bond with no market price is predicted. Bonds with the same ``cet1_trigger`` share a trigger
-    price, and every other fitted input is common to all.
+    def __init__(self, bonds: Sequence[Bond], fit: Sequence[str] | None) -> None:
+        self.bonds, self.named = list(bonds), fit is not None
+        self.names = fitted_names(fit)
+        _check(self.bonds, self.names if self.named else ())
+        # The fits that leave a bond out scan the same points again.
+        self.pricers = [cache(Pricer(bond).clean_price) for bond in self.bonds]
+        problem = self.problem = self._pose([i for i, b in enumerate(self.bonds) if b.market_price])
+        self.best, prices = _solve(problem, steadied=not self.named)
+        self.errors = prices - problem.quotes
+        # The search only nears a bound, and a thousandth of a material move is no distance.
+        self.bounded = fitting.on_bound(self.best.x, problem.low, problem.high, 1e-3)
+        self.free = fitting.unidentified(
+            self.best.errors, self.best.slopes, self.bounded, PRECISION
+        )
 
-    Parameters
-    ----------
-    fit
-        The inputs to fit. By default these are the trigger prices and, if there are enough prices,
-        the failure intensity, steadied by two weak beliefs that the methods page gives. Named
-        inputs are fitted by least squares alone. Others are ``failure_elasticity``,
-        ``failure_recovery``, ``coupon_stop_price``, ``extension_cost``, ``share_volatility`` and
-        ``dividend_yield``.
+    def _pose(self, priced: list[int]) -> Problem:
+        if not priced:
+            raise InputError(
+                "market_price", "too few prices: no bond of this issuer and day has one"
+            )
+        if not (self.named or self.bonds[0].share_price):
+            return Problem(self.bonds, self.pricers, priced, ["failure_intensity"])
+        problem = Problem(self.bonds, self.pricers, priced, self.names)
+        count, needed = len(priced), len(problem.columns)
+        if self.named and count < needed:
+            raise InputError(
+                "market_price",
+                f"too few prices: this issuer and day have {count}, for {needed} parameters "
+                f"({', '.join(problem.columns)}). Give more prices, or fit fewer inputs",
+            )
+        if not self.named and count <= needed:  # With no price to spare, it would fit the noise.
+            return Problem(self.bonds, self.pricers, priced, ["trigger_price"])
+        return problem
 
-    Raises
-    ------
-    InputError
-        If there are fewer prices than parameters, or the bonds differ in their day or share price.
-    """
-    problem, notes = _pose(list(bonds), fit)
-    best, prices = _solve(problem, steadied=fit is None)
-    errors = prices - problem.quotes
-    reachable = [_reachable(problem, row) for row in range(len(errors))]
-    notes += _doubts(problem, best, errors, reachable)
-    # The search only nears a bound, and a thousandth of a material move is no distance.
-    edge = np.minimum(best.x - problem.low, problem.high - best.x) < 1e-3
-    loose = _unidentified(best, edge)
+    @cached_property
+    def reachable(self) -> dict[int, bool]:
+        """By bond, whether any values of the fitted inputs give its market price."""
+        return {i: _reachable(self.problem, row) for row, i in enumerate(self.problem.priced)}
 
-    def among(flags: np.ndarray, i: int, borrowed: bool) -> tuple[str, ...]:
-        columns = {name: problem.column(name, i) for name in problem.names}
-        return tuple(name for name, k in columns.items() if (borrowed if k is None else flags[k]))
+    @cached_property
+    def summary(self) -> Fit[tuple[Bond, ...]]:
+        """The fit, as every model reports it."""
+        problem, x = self.problem, self.best.x
+        fitted, labels, parameters = [], list(problem.columns), {}
+        for i, bond in enumerate(self.bonds):
+            inputs = problem.inputs(x, i)
+            reference = bond.failure_reference_price or bond.share_price
+            fitted.append(bond.replace(**inputs, failure_reference_price=reference))
+            for name in inputs:
+                if (k := problem.column(name, i)) is not None:
+                    if problem.columns.count(name) > 1:
+                        labels[k] = f"{name} at {bond.cet1_trigger}"
+                    parameters[labels[k]] = inputs[name]
+        quotes = [f"bond {i + 1} at {self.bonds[i].market_price:g}" for i in problem.priced]
+        errors = dict(zip(quotes, self.errors.tolist(), strict=True))
+        doubts = fitting.doubts(errors, converged=self.best.converged, precision=PRECISION)
+        return Fit(
+            inputs=tuple(fitted),
+            parameters=parameters,
+            errors=errors,
+            converged=self.best.converged,
+            on_bound=tuple(labels[k] for k in np.flatnonzero(self.bounded)),
+            unidentified=tuple(labels[k] for k in np.flatnonzero(self.free)),
+            notes=(*self._notes(), *doubts),
+        )
 
-    every = range(len(problem.bonds))
-    rows = [problem.priced.index(i) if i in problem.priced else None for i in every]
-    return Fit(
-        bonds=tuple(problem.bonds[i].replace(**problem.inputs(best.x, i)) for i in every),
-        clean_prices=tuple(
-            problem.price(best.x, i, exact=True) if row is None else float(prices[row])
-            for i, row in enumerate(rows)
-        ),
-        errors=tuple(None if row is None else float(errors[row]) for row in rows),
-        rmse=_rms(errors),
-        converged=best.converged,
-        on_bound=tuple(among(edge, i, False) for i in every),
-        unidentified=tuple(among(loose, i, True) for i in every),
-        reachable=tuple(None if row is None else reachable[row] for row in rows),
-        notes=tuple(notes),
-    )
+    def _notes(self) -> Iterator[str]:
+        problem, size = self.problem, rmse(self.errors)
+        if "trigger_price" in problem.names:
+            if len(problem.names) < len(self.names):
+                yield "Too few prices to fit failure_intensity as well, so it stays as given."
+            if any(bond.cet1_trigger not in problem.ratios for bond in self.bonds):
+                yield "A cet1_trigger with no price takes its trigger price from the nearest ratio."
+        for i, met in self.reachable.items():
+            if not met:
+                yield f"No parameter reaches the market price {self.bonds[i].market_price:g}."
+        if len(problem.quotes) > 1 and size > (constant := problem.quotes.std()) + PRECISION:
+            yield f"A constant price does better: its RMSE is {constant:.2f}, against {size:.2f}."
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The results of a table, each with an item for every bond."""
+        problem, fit, rows = self.problem, self.summary, []
+        for i, bond in enumerate(fit.inputs):
+            price = problem.price(self.best.x, i) * bond.point
+            own = {name: problem.column(name, i) for name in problem.names}
+            names = [*self.names, "failure_reference_price"] if bond.share_price else own
+            rows.append(
+                {name: getattr(bond, name) or 0.0 for name in names}
+                | {
+                    "clean_price": price,
+                    "price_error": bond.market_price and price - bond.market_price,
+                    "rmse": fit.rmse,
+                    "converged": fit.converged,
+                    "unidentified": [name for name, k in own.items() if k is None or self.free[k]],
+                    "on_bound": [
+                        name for name, k in own.items() if k is not None and self.bounded[k]
+                    ],
+                    "reachable": self.reachable.get(i),
+                    "note": " ".join(fit.notes) or None,
+                }
+            )
+        return {name: [row[name] for row in rows] for name in rows[0]}
+
+    def left_out_errors(self) -> list[float | None]:
+        """See the function of this name."""
+        priced, slopes = self.problem.priced, self.best.slopes[:, ~self.bounded]
+        leverages = np.einsum("ij,ji->i", slopes, np.linalg.pinv(slopes))
+        errors: list[float | None] = [None] * len(self.bonds)
+        for i, error, leverage in zip(priced, self.errors, leverages, strict=True):
+            bond = self.bonds[i]
+            if leverage < _SMALL_LEVERAGE and len(priced) > 1 / _SMALL_LEVERAGE:
+                errors[i] = float(error / (1 - leverage)) * bond.point
+                continue
+            try:
+                others = self._pose([k for k in priced if k != i])
+            except InputError:
+                continue
+            best, _ = _solve(others, steadied=not self.named)
+            errors[i] = others.price(best.x, i) * bond.point - (bond.market_price or 0)
+        return errors
 
 
-def _rms(errors: Array) -> float:
-    return math.sqrt(np.mean(errors**2))
-
-
-def _pose(bonds: list[Bond], fit: Sequence[str] | None) -> tuple[Problem, list[str]]:
-    names, notes = fitted_names(fit), []
-    if all(bond.market_price is None for bond in bonds):
-        raise InputError("market_price", "too few prices: no bond of this issuer and day has one")
+def _check(bonds: list[Bond], names: Sequence[str]) -> None:
     for name in ("valuation_date", "share_price"):
         if len({getattr(bond, name) for bond in bonds}) > 1:
             cause = "differs between bonds that are fitted together; name each bond's issuer"
             raise InputError(name, cause)
-    problem = Problem(bonds, names)
-    count, needed = len(problem.priced), len(problem.columns)
-    if count < needed and fit is not None:
-        raise InputError(
-            "market_price",
-            f"too few prices: this issuer and day have {count}, for {needed} parameters "
-            f"({', '.join(problem.columns)}). Give more prices, or fit fewer inputs",
-        )
-    if count <= needed and fit is None:  # With no price to spare, it would only fit the noise.
-        problem = Problem(bonds, ["trigger_price"])
-        notes.append("Too few prices to fit failure_intensity as well, so it stays as given.")
-    if "trigger_price" in names and any(b.cet1_trigger not in problem.ratios for b in bonds):
-        notes.append("A cet1_trigger with no price takes its trigger price from the nearest ratio.")
-    return problem, notes
+    if len({" ".join(bond.issuer.casefold().split()) for bond in bonds if bond.issuer}) > 1:
+        raise InputError("issuer", "differs between bonds; fit each issuer's on their own")
+    if bonds and not bonds[0].share_price and (needing := sorted(_NEED_A_SHARE & set(names))):
+        raise InputError("share_price", f"is needed to fit {', '.join(needing)}")
 
 
 def _starts(problem: Problem) -> list[Array]:
@@ -163,10 +243,9 @@ def _starts(problem: Problem) -> list[Array]:
     for name in (name for name in _SCANS if name in problem.names):
         own = np.array(problem.columns) == name
         points = [np.where(own, value / problem.unit, base) for value in _SCANS[name]]
-        sizes = np.array([np.inf, *(_rms(problem.errors(x)) for x in points), np.inf])
-        # On a level stretch only the last point counts, as a descent has a slope to follow there.
-        dips = np.flatnonzero(np.diff((np.diff(sizes) > PRECISION / 10).astype(int)) > 0)
-        starts += [points[k] for k in dips]
+        starts += [
+            points[k] for k in dips([rmse(problem.errors(x)) for x in points], PRECISION / 10)
+        ]
         if name == "trigger_price":
             base = np.where(own, starts[0] - math.log(4) / problem.unit, base).clip(problem.low)
     return starts or [base]
@@ -178,40 +257,29 @@ def _solve(problem: Problem, *, steadied: bool) -> tuple[Point, Array]:
 
     def lowest(starts: list[Array], tolerance: float) -> Point:
         ends = (problem.descend(x, tolerance=tolerance) for x in starts)
-        return min(ends, key=lambda point: _rms(point.errors))
+        return min(ends, key=lambda point: rmse(point.errors))
 
     starts = _starts(problem)
     best = plain = lowest(starts, 0.02)
     for attempt in range(_CORRECTIONS):
         # The plain fit measures the noise, which says how much the beliefs may weigh.
-        if attempt and _rms(plain.errors) < 1:
+        if attempt and rmse(plain.errors) < 1:
             # Below a point, the mesh's error was part of it, and may have chosen the minimum.
             best = plain = lowest([plain.x, *starts], 1e-3)
         noise = math.sqrt(plain.errors @ plain.errors / spare)
-        best = problem.descend(best.x, noise * steadied)
+        best = problem.descend(best.x, noise if steadied else 0.0)
         prices, correction = problem.correct(best.x)
         # At a minimum, a small shift of the errors moves their size only in the second order.
-        if correction < 0.002 + 0.05 * _rms(best.errors) and (attempt or noise > 1):
+        if correction < 0.002 + 0.05 * rmse(best.errors) and (attempt or noise > 1):
             return best, prices
     return best._replace(converged=False), prices
-
-
-def _unidentified(best: Point, edge: np.ndarray) -> np.ndarray:
-    """Which parameters the prices leave free, by the slopes at the minimum."""
-    rmse = _rms(best.errors)
-    slack = len(best.errors) * ((rmse + PRECISION) ** 2 - rmse**2)
-    pinned = edge & (2 * np.abs(best.errors @ best.slopes) > slack)
-    slopes = best.slopes * ~pinned
-    # The small ridge gives a parameter with no effect a large variance, and not an infinite one.
-    variances = np.diag(np.linalg.inv(slopes.T @ slopes + 1e-8 * np.eye(len(edge))))
-    return ~pinned & (slack * variances > 1)
 
 
 def _reachable(problem: Problem, row: int) -> bool:
     """Whether the search passed this price on both sides, or can meet it when it stands alone."""
     if problem.least[row] < PRECISION and problem.most[row] > -PRECISION:
         return True
-    alone = Problem([problem.bonds[problem.priced[row]]], problem.names)
+    alone = Problem(problem.bonds, problem.pricers, [problem.priced[row]], problem.names)
     for x in (alone.low, alone.high, *_starts(alone)):
         nearest = alone.descend(x).x
         if alone.least[0] < -1 and alone.most[0] > 1:  # Beyond the coarse mesh's error.
@@ -220,19 +288,3 @@ def _reachable(problem: Problem, row: int) -> bool:
         if abs(alone.descend(nearest).errors[0]) < PRECISION:
             return True
     return False
-
-
-def _doubts(problem: Problem, best: Point, errors: Array, reachable: list[bool]) -> Iterator[str]:
-    """The signs that a fit is nonsense."""
-    quotes, rmse = problem.quotes, _rms(errors)
-    if not best.converged:
-        yield "The search stopped before it converged; these are its best values."
-    if missed := [f"{quote:g}" for quote, met in zip(quotes, reachable, strict=True) if not met]:
-        yield f"No parameter reaches the market price{'s' * (len(missed) > 1)} {', '.join(missed)}."
-    if len(quotes) > 1 and rmse > quotes.std() + PRECISION:
-        yield f"A constant price does better: its RMSE is {quotes.std():.2f}, against {rmse:.2f}."
-    worst = int(np.abs(errors).argmax())
-    # Of two or three errors, one is nearly always over half.
-    if len(quotes) > 3 and rmse > PRECISION and errors[worst] ** 2 > errors @ errors / 2:
-        share = errors[worst] ** 2 / (errors @ errors)
-        yield f"One price dominates: {quotes[worst]:g} has {share:.0%} of the squared error."

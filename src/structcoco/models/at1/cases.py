@@ -6,19 +6,19 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from structcoco.errors import InputError, NoSolutionError
-from structcoco.fields import check, choice, flag
-from structcoco.models import IMPLIED, Model
+from structcoco.errors import InputError
+from structcoco.fields import flag, text
+from structcoco.models import Model
 from structcoco.models.at1.bond import Bond
-from structcoco.models.at1.calibration import calibrate, fitted_names
+from structcoco.models.at1.calibration import IssuerFit, fitted_names
 from structcoco.models.at1.fate import LIFE_YEARS, CashFlow
 from structcoco.models.at1.fate import cash_flows as flows_of
-from structcoco.models.at1.implied import implied as roots_of
+from structcoco.models.at1.implied import IMPLIED
 from structcoco.models.at1.valuation import value
 
 _AT_MARKET = "at market_price if there is one, else at ours"
 _OUTPUTS = {
-    "price": "value per 100 of face, with accrued interest",
+    "price": "value for face_value, with accrued interest",
     "clean_price": "the same without accrued interest",
     "accrued_interest": "interest earned since the last coupon date",
     "next_call_date": "the first call date after the valuation date",
@@ -26,27 +26,41 @@ _OUTPUTS = {
     "yield_to_maturity": "the same for a dated bond that is never called",
     "yield_to_perpetuity": "the same for a perpetual that is never called",
     "yield_to_worst": "the lowest of those and of the yields to every later call",
-    "call_probability": "risk-neutral probability that the bond is called at the next call date",
+    "spread_to_call": "over the continuously compounded zero rates, at the price of the yields",
+    "spread_to_worst": "the lowest such spread to any call, to maturity or to perpetuity",
+    "duration_to_call": "modified duration at yield_to_call",
+    "call_probability": "risk-neutral probability of a call on next_call_date, or in its window",
     "loss_probability": "that of the trigger or a failure before that date, or else maturity",
     "expected_life": f"years until repayment or loss; a perpetual counts at most {LIFE_YEARS}",
     "delta": "change in price per unit of share price; the intensity moves by its elasticity",
     "gamma": "change in delta per unit of share price",
-    "vega": "with --sensitivities: change in price per unit of volatility (100 points)",
-    "rho": "with --sensitivities: per unit of rate or zero_curve; a given reset_index stays",
+    "vega": "with --sensitivities: change in price per unit (100 points) of share_volatility, "
+    "or with no share of intensity_volatility",
+    "rho": "with --sensitivities: per unit of rate or zero_curve, which moves the share's drift "
+    "too; a given reset_index stays",
     "index_rho": "with --sensitivities: per unit of the reset index alone",
+    "effective_duration": "with --sensitivities: share of the price lost per unit rise in "
+    "discounting and the reset index together; the share's drift is held",
+    "spread_duration": "with --sensitivities: the same for a rise in discounting alone",
+    "par_coupon": "with --par-coupon: the coupon, the margin moving alongside, that prices at par",
     "implied_trigger_price": "with --implied: the lowest trigger that gives market_price",
-    "implied_failure_intensity": "with --implied: the lowest intensity that gives market_price",
+    "implied_failure_intensity": "with --implied, or with no share and no failure_intensity: the "
+    "lowest intensity that gives market_price",
     "implied_roots": "with --implied: every such value",
     "solver_error": "change in price at the last refinement of the mesh",
 }
 _HEADLINE = (
-    *("price", "clean_price", "yield_to_call", "yield_to_worst"),
-    *("call_probability", "loss_probability", "vega", "rho", "index_rho", "implied_roots"),
+    *("price", "clean_price", "yield_to_call", "yield_to_worst", "spread_to_worst"),
+    *("call_probability", "loss_probability", "vega", "rho", "index_rho", "effective_duration"),
+    *("spread_duration", "par_coupon", "implied_failure_intensity", "implied_roots"),
 )
 _FIT_OUTPUTS = {
+    "failure_reference_price": "the share price at which the intensity holds: as given, or today's",
     "clean_price": "the fitted model's price, without accrued interest",
-    "price_error": "clean_price less market_price, in points",
-    "rmse": "root mean square of the errors of the issuer's bonds on that day",
+    "price_error": "clean_price less market_price",
+    "left_out_error": "with --left-out: the same, from a fit to the issuer's other bonds; above 0 "
+    "the bond is cheap, and below 0 it is rich",
+    "rmse": "root mean square of the errors of the issuer's bonds on that day, per 100 of face",
     "converged": "whether the search ended at a minimum that the converged solver confirms",
     "unidentified": "fitted inputs that the prices leave free; their values are not results",
     "on_bound": "fitted inputs that ended on a bound of the search",
@@ -106,15 +120,8 @@ def _plain(results: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _evaluate(sensitivities: bool, implied: str | None, bond: Bond) -> dict[str, Any]:
-    found = dict(vars(value(bond, sensitivities=sensitivities)))
-    if implied:
-        try:
-            roots = roots_of(bond, implied)
-            found |= {f"implied_{implied}": roots[0], "implied_roots": roots}
-        except NoSolutionError as error:
-            found["note"] = f"{found['note']} Nothing is implied, as {error}.".strip()
-    return _plain(found)
+def _evaluate(options: Mapping[str, Any], bond: Bond) -> dict[str, Any]:
+    return _plain(vars(value(bond, **options)))
 
 
 def _cash_flows(bond: Bond) -> dict[str, Any]:
@@ -122,56 +129,57 @@ def _cash_flows(bond: Bond) -> dict[str, Any]:
     return {name: [flow[name] for flow in flows] for name in _FLOWS}
 
 
-def valuation(
-    sensitivities: bool = False, implied: str | None = None, cash_flows: bool = False
-) -> Model:
-    """The model, with the results that cost further solves, or with cash flows instead."""
-    sensitivities = check("sensitivities", sensitivities, flag(""))
-    if implied is not None:
-        implied = check("implied", implied, choice("", *IMPLIED))
-    model = Model(
+def valuation(cash_flows: bool = False, **options: Any) -> Model:
+    """The model with the `options` of `value`, or with cash flows in place of its results."""
+    if cash_flows:
+        if any(options.values()):
+            raise InputError("cash_flows", "is a table of its own; ask for the other results apart")
+        outputs = dict.fromkeys(_FLOWS, "see `CashFlow`")
+        return Model(Bond, outputs, _cash_flows, _EXAMPLE, known=tuple(_OUTPUTS), long=True)
+    return Model(
+        title="A traded AT1",
         inputs=Bond,
         outputs=_OUTPUTS,
-        evaluate=partial(_evaluate, sensitivities, implied),
+        evaluate=partial(_evaluate, options),
         example=_EXAMPLE,
-        headline=_HEADLINE + ("delta", "gamma") * sensitivities,
+        headline=(*_HEADLINE, "delta", "gamma") if options.get("sensitivities") else _HEADLINE,
         sparse=True,
         known=tuple(_FIT_OUTPUTS),
+        options={
+            "sensitivities": flag("add those to volatility and rates, and the durations"),
+            "implied": IMPLIED,
+            "par_coupon": flag("add the coupon at which the bond is worth par"),
+            "cash_flows": flag("give a row for each date of each bond"),
+        },
+        with_options=valuation,
+        calibration=calibration(),
     )
-    if not check("cash_flows", cash_flows, flag("")):
-        return model
-    if sensitivities or implied:
-        raise InputError("cash_flows", "is a table of its own; ask for the other results apart")
-    outputs = dict.fromkeys(_FLOWS, "see `CashFlow`")
-    return Model(Bond, outputs, _cash_flows, _EXAMPLE, known=tuple(_OUTPUTS), long=True)
 
 
-def _calibrate(fit: tuple[str, ...] | None, bonds: tuple[Bond, ...]) -> dict[str, Any]:
-    found, count = calibrate(bonds, fit), len(bonds)
-    return {name: [getattr(bond, name) for bond in found.bonds] for name in fitted_names(fit)} | {
-        "clean_price": list(found.clean_prices),
-        "price_error": list(found.errors),
-        "rmse": [found.rmse] * count,
-        "converged": [found.converged] * count,
-        "unidentified": [*map(list, found.unidentified)],
-        "on_bound": [*map(list, found.on_bound)],
-        "reachable": list(found.reachable),
-        "note": [" ".join(found.notes) or None] * count,
-    }
+def _calibrate(fit: Sequence[str] | None, left_out: bool, bonds: Sequence[Bond]) -> dict[str, Any]:
+    issuer = IssuerFit(bonds, fit)
+    columns = issuer.columns()
+    return columns | {"left_out_error": issuer.left_out_errors()} if left_out else columns
 
 
-def calibration(fit: Sequence[str] | None = None) -> Model:
+def calibration(fit: Sequence[str] | None = None, left_out: bool = False) -> Model:
     """The fit of these inputs, or of the default ones, to each issuer's bonds on each day."""
     names = fitted_names(fit)
     meanings = {field.name: field.metadata["spec"].doc for field in dataclasses.fields(Bond)}
     return Model(
+        title="An issuer's AT1s, fitted to their prices",
         inputs=Bond,
         outputs={name: f"fitted: {meanings[name]}" for name in names} | _FIT_OUTPUTS,
-        evaluate=partial(_calibrate, None if fit is None else names),
+        evaluate=partial(_calibrate, fit, left_out),
         example=_FIT_EXAMPLE,
         together=("issuer", "valuation_date"),
-        headline=(*names, "clean_price", "price_error", "on_bound"),
+        headline=(*names, "clean_price", "price_error", "left_out_error", "on_bound"),
         known=tuple(_OUTPUTS),
+        options={
+            "fit": text("the inputs to fit, between commas", default=None),
+            "left_out": flag("add each bond's error in a fit to the issuer's other bonds"),
+        },
+        with_options=calibration,
     )
 
 

@@ -1,86 +1,98 @@
-"""The trigger, or the failure intensity, at which the model gives a bond's market price."""
+"""The input at which the model gives a price: a trigger, an intensity, or a new issue's coupon."""
 
 from collections.abc import Callable
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
 
 from structcoco.errors import InputError, NoSolutionError
-from structcoco.fields import check, choice
-from structcoco.models import IMPLIED
+from structcoco.fields import Array, check, choice
 from structcoco.models.at1.bond import Bond
-from structcoco.models.at1.solver import TOLERANCE, price_at, settle
-from structcoco.models.at1.timeline import Timeline, market_of
+from structcoco.models.at1.pricer import Pricer
+from structcoco.models.at1.solver import TOLERANCE
+from structcoco.numerics import scanning
+
+IMPLIED = choice(
+    "add every value of this input that gives market_price",
+    "trigger_price",
+    "failure_intensity",
+    default=None,
+)
 
 # Triggers as shares of today's price: even in the log-odds, as the price turns quickly near both
 # ends. A converting bond's price falls and then rises with its trigger, so roots come in pairs.
 _TRIGGERS = np.append(0.0, 1 / (1 + np.exp(-np.linspace(-14, 14, 57))))
 _INTENSITIES = np.append(0.0, np.geomspace(1e-4, 5, 28))
-_DOUBT = 0.5  # Points. A quick price this near the market's is solved again, to tolerance.
+_DOUBT = 0.5  # Points. A quick price this near the target is solved again, to tolerance.
 
 
 def implied(bond: Bond, name: str = "trigger_price") -> list[float]:
-    """Every value of "trigger_price" or "failure_intensity" that gives the clean `market_price`.
+    """Every value of one input that gives the clean `market_price`.
 
-    The other inputs stay as they are. Roots are in increasing order.
+    Parameters
+    ----------
+    bond
+        The bond. Its other inputs stay as they are.
+    name
+        "trigger_price" or "failure_intensity".
+
+    Returns
+    -------
+    list of float
+        The values, in increasing order.
 
     Raises
     ------
     NoSolutionError
         If there is none. It gives the range of prices that the input can reach.
     """
-    name = check("implied", name, choice("", *IMPLIED))
+    name = check("implied", name, IMPLIED)
     if bond.market_price is None:
         raise InputError("market_price", f"is needed to imply {name}")
-    if name != "trigger_price" and bond.triggered:
+    grid = _INTENSITIES
+    if name == "trigger_price":
+        if bond.share_price is None:
+            raise NoSolutionError("a bond with no share_price has no trigger_price")
+        grid = bond.share_price * _TRIGGERS
+    elif bond.triggered:
         raise NoSolutionError(f"the share is at or below the trigger, so {name} has no effect")
-    line = Timeline.of(bond)
-    target = bond.market_price + line.schedule.accrued_interest
+    price = Pricer(bond).clean_price
+    return _roots(lambda x, mesh: price(mesh, **{name: x}), grid, bond.market_price, bond, name)
 
+
+def with_intensity(bond: Bond) -> Bond:
+    """A bond with no share and no intensity takes the intensity that its market price implies."""
+    if bond.share_price or bond.failure_intensity is not None or bond.market_price is None:
+        return bond
+    return bond.replace(failure_intensity=implied(bond, "failure_intensity")[0])
+
+
+def coupon_at_par(bond: Bond) -> float:
+    """The lowest coupon, with the margin moving alongside, at which the clean price is par."""
+    margin = bond.reset_margin
+
+    def price(coupon: float, mesh: int | None) -> float:
+        moved = None if margin is None else margin + coupon - bond.coupon
+        return Pricer(bond.replace(coupon=coupon, reset_margin=moved)).clean_price(mesh)
+
+    # These ends keep the margin within its own range.
+    gap = 0.0 if margin is None else bond.coupon - margin
+    grid = np.linspace(max(gap - 0.099, 0), min(gap + 0.499, 0.99), 9)
+    return _roots(price, grid, bond.face_value, bond, "coupon")[0]
+
+
+def _roots(
+    price: Callable[[float, int | None], float], grid: Array, target: float, bond: Bond, name: str
+) -> list[float]:
     @cache
     def gap(x: float) -> float:
-        market = market_of(bond, **{name: x})
-        quick = price_at(line, market, 1) - target
-        return quick if abs(quick) > _DOUBT else settle(line, market).price - target
+        quick = price(x, 1) - target
+        return quick if abs(quick) > _DOUBT * bond.point else price(x, None) - target
 
-    scan = bond.share_price * _TRIGGERS if name == "trigger_price" else _INTENSITIES
-    points = _with_turns(gap, scan.tolist())
-    gaps = np.array([gap(x) for x in points])
-    if np.ptp(gaps) < TOLERANCE:
+    roots, least, greatest = scanning.roots(gap, grid, noise=TOLERANCE * bond.point, accuracy=1e-7)
+    if greatest - least < TOLERANCE * bond.point:
         raise NoSolutionError(f"the price does not depend on {name}")
-    # Within the solver's tolerance the sign is noise, so only clear signs bracket a root.
-    clear = [x for x in points if abs(gap(x)) > TOLERANCE]
-    roots = [
-        brentq(gap, low, high, xtol=1e-9 * high)
-        for low, high in pairwise(clear)
-        if gap(low) * gap(high) < 0
-    ]
-    # A run of points at the market price that it does not cross is a root too: a touch, or an end.
-    for low, high in pairwise([-np.inf, *clear, np.inf]):
-        run = [x for x in points if low < x < high]
-        if run and not any(low < root < high for root in roots):
-            roots.append(0.0 if run[0] == 0 else min(run, key=lambda x: abs(gap(x))))
     if not roots:
-        least, most = bond.market_price + gaps.min(), bond.market_price + gaps.max()
-        raise NoSolutionError(
-            f"no {name} gives {bond.market_price:g}: prices run from {least:.2f} to {most:.2f}"
-        )
-    return sorted(roots)
-
-
-def _with_turns(gap: Callable[[float], float], points: list[float]) -> list[float]:
-    """The points, and each turn towards the market price, which could hide two roots."""
-    turns = []
-    for before, x, after in zip(points, points[1:], points[2:], strict=False):
-        sign = np.sign(gap(x))
-        rises = sign * (gap(before) - gap(x)), sign * (gap(after) - gap(x))
-        if min(rises) > 0 and max(rises) > TOLERANCE:
-            turn = minimize_scalar(
-                lambda y, sign=sign: sign * gap(y),
-                bounds=(before, after),
-                options={"xatol": 1e-3 * (after - before)},
-            )
-            turns.append(float(turn.x))
-    return sorted(points + turns)
+        reach = f"{target + least:.2f} to {target + greatest:.2f}"
+        raise NoSolutionError(f"no {name} gives {target:g}: prices run from {reach}")
+    return roots

@@ -1,6 +1,7 @@
 """Steps in time on one mesh. The book's methods page for `at1` derives each of them.
 
-`nodes` are values of log(share / today's share). A *leg* is the time up to one date, with what
+`nodes` are values of log(share / today's share) or, with no share, of log(today's intensity /
+intensity). A *leg* is the time up to one date, with what
 happens on that date. `value` goes backwards through the legs, and `follow` takes the probability of
 each node forwards through the transpose of the same steps.
 """
@@ -21,7 +22,10 @@ LEG = np.dtype(
         ("coupon", "f8"),
         ("redemption", "f8"),  # Zero where the bond cannot be repaid.
         ("accrued", "f8"),  # Paid with the redemption.
-        ("cost", "f8"),  # Of not repaying. Infinite at maturity.
+        ("expected", "?"),  # Whether not to repay costs the issuer its extension cost.
+        ("final", "?"),  # Whether the bond must be repaid.
+        ("window_price", "f8"),  # The call price on every day of the leg, or zero.
+        ("accrued_at_start", "f8"),
     ]
 )
 
@@ -29,6 +33,7 @@ LEG = np.dtype(
 class Market(NamedTuple):
     """The share's law and the losses. Levels are logs over today's share; −∞ is never."""
 
+    has_share: bool
     volatility: float
     dividend_yield: float
     intensity: float
@@ -37,6 +42,13 @@ class Market(NamedTuple):
     trigger: float
     paid_at_trigger: float
     coupon_stop: float
+    extension_cost: float
+
+    def drift(self, rate: float, intensity: float) -> float:
+        """Of the log share. With no share, the log intensity has none."""
+        if not self.has_share:
+            return 0.0
+        return rate - self.dividend_yield + intensity - self.volatility**2 / 2
 
 
 # One step is two implicit Euler steps of GAMMA times its length, mixed with these weights. That is
@@ -77,7 +89,7 @@ def factorise(
     previous = 0.0
     for i in range(last + 1):
         intensity = parts[3, i]
-        drift = (carry + intensity) * parts[2, i]
+        drift = (carry + intensity) * parts[2, i] if market.has_share else 0.0
         down, up, decay = parts[0, i] - drift, parts[1, i] + drift, discount + intensity
         if i == 0:  # The trigger holds its value. A free edge keeps only a drift that points in.
             down, up, decay = (0.0, 0.0, 0.0) if absorbs else (0.0, max(drift, 0.0), decay)
@@ -91,7 +103,7 @@ def factorise(
 
 
 @kernel
-def solve(factors: Array, given: Array, source: Array, found: Array) -> None:
+def solve(factors: Array, given: Array, source: Array, result: Array) -> None:
     """One implicit Euler step, by Thomas's algorithm, on an odd number of nodes.
 
     Each sweep waits on its last result, so it takes two nodes at a time to wait half as often.
@@ -99,36 +111,36 @@ def solve(factors: Array, given: Array, source: Array, found: Array) -> None:
     """
     below, above, inverse = factors[0], factors[1], factors[2]
     pairs = len(given) // 2
-    running = found[0] = (given[0] + source[0]) * inverse[0]
+    running = result[0] = (given[0] + source[0]) * inverse[0]
     for pair in range(pairs):
         i, j = np.uint64(2 * pair + 1), np.uint64(2 * pair + 2)
         near, far = (given[i] + source[i]) * inverse[i], (given[j] + source[j]) * inverse[j]
-        found[i] = near + below[i] * running
-        running = found[j] = (far + below[j] * near) + (below[j] * below[i]) * running
+        result[i] = near + below[i] * running
+        running = result[j] = (far + below[j] * near) + (below[j] * below[i]) * running
     for pair in range(pairs - 1, -1, -1):
         i, j = np.uint64(2 * pair + 1), np.uint64(2 * pair)
-        near = found[i]
-        found[i] = near + above[i] * running
-        running = found[j] = (found[j] + above[j] * near) + (above[j] * above[i]) * running
+        near = result[i]
+        result[i] = near + above[i] * running
+        running = result[j] = (result[j] + above[j] * near) + (above[j] * above[i]) * running
 
 
 @kernel
-def solve_transposed(factors: Array, given: Array, found: Array) -> None:
+def solve_transposed(factors: Array, given: Array, result: Array) -> None:
     """The same step for probabilities."""
     below, above, inverse = factors[0], factors[1], factors[2]
     pairs = len(given) // 2
-    running = found[0] = given[0]
+    running = result[0] = given[0]
     for pair in range(pairs):
         h, i, j = np.uint64(2 * pair), np.uint64(2 * pair + 1), np.uint64(2 * pair + 2)
-        found[i] = given[i] + above[h] * running
-        running = found[j] = (given[j] + above[i] * given[i]) + (above[i] * above[h]) * running
-    found[-1] = running * inverse[-1]
+        result[i] = given[i] + above[h] * running
+        running = result[j] = (given[j] + above[i] * given[i]) + (above[i] * above[h]) * running
+    result[-1] = running * inverse[-1]
     for pair in range(pairs - 1, -1, -1):
         h, i, j = np.uint64(2 * pair + 2), np.uint64(2 * pair + 1), np.uint64(2 * pair)
-        near = found[i]
-        found[i] = (near + below[h] * running) * inverse[i]
-        running = (found[j] + below[i] * near) + (below[i] * below[h]) * running
-        found[j] = running * inverse[j]
+        near = result[i]
+        result[i] = (near + below[h] * running) * inverse[i]
+        running = (result[j] + below[i] * near) + (below[i] * below[h]) * running
+        result[j] = running * inverse[j]
 
 
 @kernel
@@ -179,13 +191,14 @@ def roll_back(
     `excess` gets, for each call date, what the issuer gains by calling.
     """
     size = len(values)
-    factors, work = np.zeros((3, size)), np.zeros((4, size))
-    source, once, twice, called = work[0], work[1], work[2], work[3]
+    factors, work = np.zeros((3, size)), np.zeros((5, size))
+    source, once, twice, called, gain_rate = work[0], work[1], work[2], work[3], work[4]
     for k in range(len(legs) - 1, -1, -1):
         leg = legs[k]
         if leg.redemption > 0:
+            cost = math.inf if leg.final else market.extension_cost if leg.expected else 0.0
             for i in range(size):
-                excess[k, i] = values[i] + leg.cost - leg.redemption - leg.accrued * paid[i]
+                excess[k, i] = values[i] + cost - leg.redemption - leg.accrued * paid[i]
             share_positive(excess[k], called)
             for i in range(size):
                 values[i] += called[i] * (leg.redemption + leg.accrued * paid[i] - values[i])
@@ -194,15 +207,29 @@ def roll_back(
         coupon, recovery = leg.coupon, step * market.paid_at_failure
         for i in range(size):
             values[i] += coupon * paid[i]
-            source[i] = recovery * parts[3, i]
+            if not leg.window_price:
+                gain_rate[i] = 0.0
+            source[i] = recovery * parts[3, i] - step * gain_rate[i]
         if absorbs:
             values[0], source[0] = market.paid_at_trigger, 0.0
         factorise(parts, market, absorbs, leg.rate, leg.rate, step, factors)
-        for _ in range(steps):
+        for left in range(steps - 1, -1, -1):
             solve(factors, values, source, once)
             solve(factors, once, source, twice)
             for i in range(size):
                 values[i] = twice[i] + FIRST * (once[i] - twice[i])
+            if leg.window_price:
+                # The rate at which calling gains is carried from step to step, as a source. The
+                # call on the leg's first day is left to the leg before, which records it.
+                length = leg.years / steps
+                owed = leg.accrued_at_start
+                owed += (coupon + leg.accrued - owed) * left / steps
+                for i in range(int(absorbs), size):
+                    uncalled = values[i] + length * gain_rate[i]
+                    gain = max(uncalled - leg.window_price - owed * paid[i], 0.0)
+                    values[i] = uncalled - gain if left else uncalled
+                    gain_rate[i] = gain / length
+                    source[i] = recovery * parts[3, i] - GAMMA * gain
 
 
 @kernel
@@ -217,16 +244,16 @@ def settle_cycle(
     excess: Array,
     weights: Array,
     tolerance: float,
-    slowest: float,
+    least_ratio: float,
     passes: int,
-) -> float:
+) -> bool:
     """Roll back through the cycle until the values repeat, by a root mean square with `weights`.
 
     The changes shrink by a steady ratio, so the rest of their geometric series is both the error
     and, once the ratio is known, a step that can be taken at once (Aitken's). Quick changes can
-    hide slow ones, so the error takes the `slowest` ratio yet known, which is 0 if none is.
+    hide slow ones, so the error takes the highest ratio yet known, and at least `least_ratio`.
 
-    Returns that ratio, or 1 if the values do not settle.
+    Returns whether the values settle.
     """
     size = len(values)
     before, change = np.zeros(size), np.zeros(size)
@@ -242,20 +269,20 @@ def settle_cycle(
             squares += weights[i] * change[i] ** 2
         norm = math.sqrt(squares)
         if norm < 1e-4 * tolerance:  # Too small to add up, even at a rate of a basis point.
-            return slowest
+            return True
         ratio = norm / last_norm if last_norm > 0 else 1.0
-        bound = max(ratio, slowest) if last_norm > 0 or slowest == 0 else slowest
+        bound = max(ratio, least_ratio)
         if norm * bound < tolerance * (1 - bound):
-            return bound
+            return True
         last_norm, leap = norm, 0.0
         if agreement < 0:  # A swing is halved, so that it cannot persist.
             leap = -0.5
         elif abs(ratio - last_ratio) < 0.1 * ratio * (1 - ratio):  # The step is good to a tenth.
-            leap, slowest, last_norm = ratio / (1 - ratio), bound, 0.0
+            leap, least_ratio, last_norm = ratio / (1 - ratio), bound, 0.0
         for i in range(size):
             values[i] = max(values[i] + leap * change[i], 0.0)
         last_ratio = ratio
-    return 1.0
+    return False
 
 
 @kernel
@@ -278,7 +305,7 @@ def follow(
     size = len(mass)
     factors, work = np.zeros((3, size)), np.zeros((4, size))
     once, twice, called, lived = work[0], work[1], work[2], work[3]
-    found = np.zeros((4, len(order)))
+    fates = np.zeros((4, len(order)))
     for n in range(len(order)):
         leg = legs[order[n]]
         steps = leg.steps * refinement
@@ -302,7 +329,7 @@ def follow(
             for i in range(size):
                 repaid += mass[i] * called[i]
                 mass[i] *= 1 - called[i]
-        found[0, n], found[1, n], found[2, n], found[3, n] = reached, paying, repaid, life * step
+        fates[0, n], fates[1, n], fates[2, n], fates[3, n] = reached, paying, repaid, life * step
         if abs(reached - repaid) < 1e-6:  # The rest adds under 0.0001 years in a century.
             break
-    return found
+    return fates

@@ -1,4 +1,4 @@
-"""The contract's dates, and what it promises on each. Dates are days since 1970 in this module."""
+"""The contract's dates, and what it promises on each."""
 
 import datetime
 import math
@@ -6,17 +6,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from structcoco.errors import InputError
 from structcoco.fields import Array
-from structcoco.models.at1.bond import DAYS_A_YEAR, FACE, Bond
 from structcoco.models.at1.curve import Curve
+from structcoco.models.at1.periods import (
+    Convention,
+    accrual_years,
+    conventions,
+    every,
+    first_period,
+    months_before,
+    serial,
+)
+from structcoco.models.at1.terms import DAYS_A_YEAR, LAST_YEAR, PAR, Terms
 
-_EPOCH = datetime.date(1970, 1, 1).toordinal()
 _LEAP_CYCLE_MONTHS = 48
+# Days between the dates that are listed in the next window, and in later ones. The price allows a
+# call between them too. Probabilities and yields see only those listed.
+_NEXT_WINDOW_STEP = 8
+_LATER_WINDOW_STEP = 31
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """Every coupon date and call date after the valuation date.
+    """Every date of a coupon, a reset or a call after the valuation date. Amounts are per 100.
 
     Attributes
     ----------
@@ -28,8 +41,14 @@ class Schedule:
         The interest that a call between two coupon dates would pay.
     callable
         Whether the issuer may call.
+    expected
+        Whether to skip that call costs the issuer. It does not between a window's two ends.
+    in_window
+        Whether the issuer may call on every day since the date before.
     yield_years
         Time from the valuation date under the bond's day count.
+    coupons_per_year
+        The frequency now in force.
     cycle
         For a perpetual, the index from which the remaining dates repeat for ever. For a dated bond
         it is None, and the last date is maturity.
@@ -42,7 +61,10 @@ class Schedule:
     coupon: Array
     accrued: Array
     callable: np.ndarray
+    expected: np.ndarray
+    in_window: np.ndarray
     yield_years: Array
+    coupons_per_year: int
     cycle: int | None
     accrued_interest: float
 
@@ -52,122 +74,164 @@ class Schedule:
         return int(self.callable.argmax()) if self.callable.any() else None
 
 
-def schedule(bond: Bond, curve: Curve, horizon: float = 0.0, index_shift: float = 0.0) -> Schedule:
+def schedule(
+    terms: Terms, curve: Curve, horizon: float = 0.0, index_shift: float = 0.0
+) -> Schedule:
     """The bond's schedule. A perpetual's cycle starts no sooner than `horizon` years from today."""
-    today = _day(bond.valuation_date)
-    anchor = bond.first_reset_date or bond.first_call_date or bond.maturity_date
-    assert anchor is not None
-    period = 12 // bond.coupons_per_year
-    call_months = round(12 * (bond.call_every_years or bond.reset_years))
-    if bond.maturity_date:
-        cycle_start, end = None, _day(bond.maturity_date)
-    else:
-        # Coupons, calls and leap years all repeat after this many months.
-        months = math.lcm(_LEAP_CYCLE_MONTHS, period, call_months if bond.first_call_date else 1)
-        first = _steady_month(bond, anchor, max(horizon, curve.starts[-1]))
-        cycle_start, end = _months_from(anchor, np.array([first, first + months])).tolist()
+    today, phases = serial(terms.valuation_date), conventions(terms)
+    final = phases[-1]
+    cycle_start, end, last_year = _span(terms, final, max(horizon, curve.starts[-1]))
+    resets = _from(terms.first_reset, terms.reset_years, last_year, final)
+    calls, windows = _calls(terms, resets, last_year, final)
+    calls = calls[(calls > today) & (calls < end + (terms.maturity_date is None))]
+    windows = [(opens, min(closes, end)) for opens, closes in windows if opens < end]
+    inside = [
+        np.linspace(opens, closes, 2 + (closes - opens) // step).round().astype(int)
+        for opens, closes in windows
+        for step in [_NEXT_WINDOW_STEP if opens == windows[0][0] else _LATER_WINDOW_STEP]
+    ]
+    changes = resets[(resets > today) & (resets < end) & (terms.reset_margin is not None)]
+    events = np.concatenate([calls, changes, *inside, [today]])
 
-    bounds = _every(anchor, period, today, end)
-    bounds = bounds[bounds.searchsorted(today, "right") - 1 : bounds.searchsorted(end) + 1]
-    calls = np.zeros(0, np.int64)
-    if bond.first_call_date:
-        later = _every(anchor, call_months, today, end)
-        calls = np.append(_day(bond.first_call_date), later[later >= _day(anchor)])
-        calls = calls[(calls > today) & (calls < end + (bond.maturity_date is None))]
-    paydays = np.minimum(bounds[1:], end)
-    dates = np.union1d(paydays, calls)
+    # Each convention adds its paydays, and its stretch of the clock by which interest accrues.
+    regulars = [phase.days(_first_year(terms), last_year) for phase in phases]
+    start, first_payday = first_period(terms, regulars[0])
+    days, clock, paydays = np.array([start]), np.zeros(1), []
+    for phase, regular in zip(phases, regulars, strict=True):
+        last = end if phase is final else resets[0]
+        pays = regular[(regular > days[-1]) & (regular >= first_payday) & (regular < last)]
+        pays = np.concatenate([days[-1:], pays, [last]])
+        own = np.union1d(pays, events[(events > days[-1]) & (events < last)])
+        years = accrual_years(phase, regular, pays, own)
+        days, clock = np.append(days, own[1:]), np.append(clock, clock[-1] + years[1:] - years[0])
+        paydays += pays.tolist()
+        first_payday = 0
 
-    # Today goes first, so that its accrued interest comes from the same arithmetic.
-    moments = np.append(today, dates)
-    within = np.maximum(bounds.searchsorted(moments) - 1, 0)
-    starts, ends = bounds[:-1], bounds[1:]
-    elapsed = _year_fraction(bond, starts[within], moments, ends[within])
-    lengths = _year_fraction(bond, starts, ends, ends)
-    rates = _coupon_rates(bond, curve, anchor, starts, index_shift)[within]
-    earned = elapsed
-    if bond.day_count not in ("act/365", "act/360"):
-        earned = np.where(moments == ends[within], 1 / bond.coupons_per_year, elapsed)
-    interest = FACE * rates * earned
-    pays = paydays[within[1:]] == dates
-    is_call = np.zeros(len(dates), bool)
-    is_call[dates.searchsorted(calls)] = True
+    rates = _coupon_rates(terms, curve, final, changes, index_shift)[changes.searchsorted(days)]
+    earned = np.append(0.0, PAR * (rates[1:] * np.diff(clock)).cumsum())
+    pays = _among(days, paydays)
+    settled = np.maximum.accumulate(earned * pays)
+    coupons, accrued = np.diff(settled, prepend=0.0), earned - settled
+    now = int(days.searchsorted(today))
+    if paydays[1] - today <= terms.ex_coupon_days:  # The seller keeps the next coupon.
+        due = days.searchsorted(paydays[1])
+        accrued[now] -= coupons[due]
+        coupons[due] = 0.0
+    in_window = np.zeros(len(days), bool)
+    for opens, closes in windows:
+        in_window |= (days > opens) & (days <= closes)
+    expected = _among(days, calls)
+    may_call = expected | in_window
+    may_call[-1] &= terms.maturity_date is None
+    later = slice(now + 1, None)
     return Schedule(
-        days=dates - today,
-        coupon_rate=rates[1:],
-        coupon=interest[1:] * pays,
-        accrued=interest[1:] * ~pays,
-        callable=is_call,
-        yield_years=((lengths.cumsum() - lengths)[within] + elapsed - elapsed[0])[1:],
-        cycle=None if cycle_start is None else int(dates.searchsorted(cycle_start, "right")),
-        accrued_interest=float(interest[0]),
+        days=days[later] - today,
+        coupon_rate=rates[later],
+        coupon=coupons[later],
+        accrued=accrued[later],
+        callable=may_call[later],
+        expected=expected[later],
+        in_window=in_window[later],
+        yield_years=clock[later] - clock[now],
+        coupons_per_year=phases[0].per_year,
+        cycle=cycle_start and int(days[later].searchsorted(cycle_start, "right")),
+        accrued_interest=float(accrued[now]),
     )
 
 
-def _day(date: datetime.date) -> int:
-    return date.toordinal() - _EPOCH
+def _among(days: np.ndarray, chosen: np.ndarray | list[int]) -> np.ndarray:
+    mask = np.zeros(len(days), bool)
+    mask[days.searchsorted(chosen)] = True
+    return mask
 
 
-def _months_from(anchor: datetime.date, months: np.ndarray) -> np.ndarray:
-    """The dates so many months from the anchor, with the day clipped to the month's end."""
-    month = (12 * (anchor.year - 1970) + anchor.month - 1 + months).astype("datetime64[M]")
-    first = month.astype("datetime64[D]").astype(np.int64)
-    if anchor.day <= 28:
-        return first + (anchor.day - 1)
-    following = (month + 1).astype("datetime64[D]").astype(np.int64)
-    return np.minimum(first + anchor.day, following) - 1
+def _first_year(terms: Terms) -> int:
+    """A year before the period that holds the valuation date."""
+    in_first_period = terms.first_coupon_date and terms.first_coupon_date > terms.valuation_date
+    return ((in_first_period and terms.issue_date) or terms.valuation_date).year - 1
 
 
-def _months_to(anchor: datetime.date, day: int) -> int:
-    date = datetime.date.fromordinal(day + _EPOCH)
-    return 12 * (date.year - anchor.year) + date.month - anchor.month
+def _from(
+    origin: datetime.date | None, years: float, last_year: int, convention: Convention
+) -> np.ndarray:
+    """The origin, and the days at steps of `years` after it."""
+    if origin is None:
+        return np.zeros(0, int)
+    days = every(origin, round(12 * years), origin.year, last_year, convention.month_end)
+    return days[days >= serial(origin)]
 
 
-def _every(anchor: datetime.date, months: int, first: int, last: int) -> np.ndarray:
-    """Dates whole steps from the anchor, from before the day `first` to after the day `last`."""
-    low, high = (_months_to(anchor, day) // months for day in (first, last))
-    return _months_from(anchor, months * np.arange(low - 1, high + 2))
+def _span(terms: Terms, final: Convention, horizon: float) -> tuple[int | None, int, int]:
+    """The day on which a perpetual's cycle starts, the schedule's last day, and a later year."""
+    if terms.maturity_date:
+        return None, serial(terms.maturity_date), terms.maturity_date.year + 1
+    period = 12 // final.per_year
+    # Coupons, calls and leap years all repeat after this many months.
+    months = _LEAP_CYCLE_MONTHS
+    if terms.first_call_date:
+        months = math.lcm(months, round(12 * (terms.call_every_years or terms.reset_years)))
+        if _has_windows(terms):
+            months = math.lcm(months, round(12 * terms.reset_years))
+    far = terms.valuation_date + datetime.timedelta(math.ceil(horizon * DAYS_A_YEAR) + 1)
+    special = terms.first_reset, terms.first_call_date, terms.first_coupon_date
+    steady = max([far, *filter(None, special)])
+    last_year = steady.year + math.ceil(terms.reset_years) + months // 12 + 3
+    if last_year > LAST_YEAR:
+        cause = f"the calls, zero_curve or horizon reach past {LAST_YEAR}, where the calendar ends"
+        raise InputError("", cause)
+    resets = _from(terms.first_reset, terms.reset_years, last_year, final)
+    start = resets[resets.searchsorted(serial(steady))] if len(resets) else serial(steady)
+    regular = final.days(_first_year(terms), last_year)
+    index = regular.searchsorted(start)
+    return int(regular[index]), int(regular[index + months // period]), last_year
 
 
-def _steady_month(bond: Bond, anchor: datetime.date, years: float) -> int:
-    """Months from the first reset to a coupon date, `years` or more away, after which no period
-    differs from the next."""
-    day = _day(bond.valuation_date) + math.ceil(years * DAYS_A_YEAR)
-    months = max(_months_to(anchor, day) + 1, 0)
-    if bond.reset_margin is not None:
-        months += -months % round(12 * bond.reset_years)
-    return months + -months % (12 // bond.coupons_per_year)
+def _has_windows(terms: Terms) -> bool:
+    call, reset = terms.first_call_date, terms.first_reset
+    if terms.call_window_months is None and call and reset:
+        return 0 < (reset - call).days <= 366
+    return bool(terms.call_window_months)
+
+
+def _calls(
+    terms: Terms, resets: np.ndarray, last_year: int, final: Convention
+) -> tuple[np.ndarray, list[tuple[int, int]]]:
+    """The call dates, and the first and last day on which each future window allows a call."""
+    if not (call := terms.first_call_date):
+        return resets[:0], []
+    today, first, later = serial(terms.valuation_date), serial(call), resets
+    if terms.call_every_years:
+        later = _from(
+            max(call, terms.first_reset or call), terms.call_every_years, last_year, final
+        )
+    openings = []
+    if terms.call_window_months:
+        openings = [months_before(day, terms.call_window_months) for day in resets.tolist()]
+    elif _has_windows(terms):
+        openings = _from(call, terms.reset_years, last_year, final).tolist()
+    after_notice = today + max(terms.call_notice_days, 1)
+    windows = [
+        (max(opens, first) if max(opens, first) > today else min(after_notice, closes), closes)
+        for opens, closes in zip(openings, resets.tolist(), strict=False)
+        if closes > max(today, first)
+    ]
+    return np.union1d([first, *np.ravel(windows).astype(int)], later[later > first]), windows
 
 
 def _coupon_rates(
-    bond: Bond, curve: Curve, anchor: datetime.date, starts: np.ndarray, shift: float
+    terms: Terms, curve: Curve, final: Convention, resets: np.ndarray, shift: float
 ) -> Array:
-    """The rate of each period, from the last future reset at or before its start."""
-    if bond.reset_margin is None:
-        return np.full(len(starts), bond.coupon)
-    today = _day(bond.valuation_date)
-    resets = _every(anchor, round(12 * bond.reset_years), today, int(starts[-1]))
-    resets = resets[(resets > today) & (resets >= _day(anchor))]
-    if bond.reset_index is not None:
-        index = np.full(len(resets), bond.reset_index)
+    """The rate in force, and then that from each future reset."""
+    quoted = terms.reset_compounding or final.per_year
+    if terms.reset_index is not None:
+        index = np.full(len(resets), terms.reset_index)
     else:
-        years = (resets - today) / DAYS_A_YEAR
-        index = curve.par_rate(years, bond.reset_years, bond.coupons_per_year)
-        if bond.day_count == "act/360":
+        years = (resets - serial(terms.valuation_date)) / DAYS_A_YEAR
+        index = curve.par_rate(years, terms.reset_years, quoted)
+        if final.day_count == "act/360":
             index *= 360 / DAYS_A_YEAR
     # A holder never pays the issuer, however low the index.
-    rates = np.append(bond.coupon, np.maximum(index + shift + bond.reset_margin, 0))
-    return rates[resets.searchsorted(starts, "right")]
-
-
-def _year_fraction(bond: Bond, start: np.ndarray, day: np.ndarray, end: np.ndarray) -> Array:
-    """Years from `start` to `day`, in a coupon period that runs to `end`."""
-    if bond.day_count == "act/act":
-        return (day - start) / (end - start) / bond.coupons_per_year
-    if bond.day_count.startswith("act"):
-        return (day - start) / int(bond.day_count[-3:])
-    dates = np.array([start, day]).astype("datetime64[D]")
-    months = dates.astype("datetime64[M]")
-    first, second = (dates - months).astype(np.int64) + 1
-    # Bond basis keeps a closing 31st, unless the period opens on the 30th or the 31st.
-    second = np.where((first >= 30) | (bond.day_count == "30E/360"), np.minimum(second, 30), second)
-    return (30 * (months[1] - months[0]).astype(np.int64) + second - np.minimum(first, 30)) / 360
+    rates = np.maximum(index + shift + (terms.reset_margin or 0.0), 0)
+    if quoted != final.per_year:
+        rates = final.per_year * ((1 + rates / quoted) ** (quoted / final.per_year) - 1)
+    return np.append(terms.coupon, rates)

@@ -1,18 +1,14 @@
 """One issuer's bonds as a least-squares problem."""
 
-import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from structcoco.fields import Array
 from structcoco.models.at1.bond import Bond
-from structcoco.models.at1.solver import price_at, settle
-from structcoco.models.at1.timeline import Timeline, market_of
 
 
 class Range(NamedTuple):
@@ -35,6 +31,7 @@ RANGES = {
     "extension_cost": Range(0.0, 99.0, 10.0, 5.0),
     "share_volatility": Range(0.05, 3.0, 0.4, 0.1),
     "dividend_yield": Range(-0.2, 0.5, 0.02, 0.02),
+    "intensity_volatility": Range(0.05, 3.0, 0.25, 0.1),
 }
 
 # Two weak beliefs, as standard deviations. They weigh in proportion to the fit's own errors, so
@@ -60,12 +57,19 @@ class Problem:
 
     Each ``cet1_trigger`` among those bonds has its own trigger price. Other inputs have one value.
     Searches use the coarsest mesh, plus `offsets` that `correct` takes from the converged solver.
+    `pricers` has each bond's `Pricer.clean_price`, and `priced` the indices of the bonds to fit.
+    Quotes, prices and errors are in points.
     """
 
-    def __init__(self, bonds: Sequence[Bond], names: Sequence[str]) -> None:
-        self.bonds, self.names = bonds, names
-        self.priced = [i for i, bond in enumerate(bonds) if bond.market_price is not None]
-        self.quotes = np.array([bonds[i].market_price for i in self.priced])
+    def __init__(
+        self,
+        bonds: Sequence[Bond],
+        pricers: Sequence[Callable[..., float]],
+        priced: Sequence[int],
+        names: Sequence[str],
+    ) -> None:
+        self.bonds, self.pricers, self.priced, self.names = bonds, pricers, priced, names
+        self.quotes = np.array([(bonds[i].market_price or 0) / bonds[i].point for i in priced])
         self.ratios = list(dict.fromkeys(bonds[i].cet1_trigger for i in self.priced))
         # The name of each parameter, and the index of the first with each name.
         self.columns = [
@@ -76,11 +80,8 @@ class Problem:
         self.first = {name: self.columns.index(name) for name in names}
         low, high, start, self.unit = np.array([RANGES[name] for name in self.columns]).T
         self.low, self.high, self.start = low / self.unit, high / self.unit, start / self.unit
-        free = "extension_cost" in names  # A certain call would cut the timeline short.
-        self.lines = [Timeline.of(b.replace(extension_cost=0) if free else b) for b in bonds]
         self.offsets = np.zeros(len(self.priced))
         self.least, self.most = self.offsets + np.inf, self.offsets - np.inf
-        self._quick: dict[bytes, Array] = {}
 
     def column(self, name: str, i: int) -> int | None:
         """The parameter that sets this input of bond i. None if no price has the bond's ratio."""
@@ -91,13 +92,13 @@ class Problem:
 
     def inputs(self, x: Array, i: int) -> dict[str, float]:
         """The fitted inputs of bond i."""
-        bond, found = self.bonds[i], {}
+        bond, inputs = self.bonds[i], {}
         for name in self.names:
             k = self.column(name, i)
             value = self._borrowed_trigger(x, bond) if k is None else float(x[k] * self.unit[k])
             value = min(max(value, RANGES[name].low), RANGES[name].high)
-            found[name] = bond.share_price * math.exp(value) if name in LEVELS else value
-        return found
+            inputs[name] = (bond.share_price or 0) * math.exp(value) if name in LEVELS else value
+        return inputs
 
     def _borrowed_trigger(self, x: Array, bond: Bond) -> float:
         """That of the nearest ratio with a price, in proportion to the two ratios."""
@@ -106,30 +107,19 @@ class Problem:
         k = self.first["trigger_price"] + self.ratios.index(ratio)
         return float(x[k] * self.unit[k]) + (math.log(own / ratio) if own and ratio else 0.0)
 
-    def price(self, x: Array, i: int, *, exact: bool = False) -> float:
+    def price(self, x: Array, i: int, mesh: int | None = None) -> float:
         """The clean price of bond i."""
-        bond, line, inputs = self.bonds[i], self.lines[i], self.inputs(x, i)
-        if bond.triggered and "trigger_price" not in inputs:
-            return bond.paid_at_trigger(bond.share_price)
-        if "extension_cost" in inputs:
-            legs = line.legs.copy()
-            legs["cost"][np.isfinite(legs["cost"])] = inputs["extension_cost"]
-            line = dataclasses.replace(line, legs=legs)
-        market = market_of(bond, **inputs)
-        price = max(settle(line, market).price, 0.0) if exact else price_at(line, market, 0)
-        return price - line.schedule.accrued_interest
+        return self.pricers[i](mesh, **self.inputs(x, i)) / self.bonds[i].point
 
     def errors(self, x: Array) -> Array:
         """Quick prices less the market's."""
-        if (key := x.tobytes()) not in self._quick:
-            self._quick[key] = np.array([self.price(x, i) for i in self.priced])
-        errors = self._quick[key] + self.offsets - self.quotes
+        errors = np.array([self.price(x, i, 0) for i in self.priced]) + self.offsets - self.quotes
         self.least, self.most = np.minimum(self.least, errors), np.maximum(self.most, errors)
         return errors
 
     def correct(self, x: Array) -> tuple[Array, float]:
         """Make the quick prices exact at x. Returns those prices, and the largest correction."""
-        prices = np.array([self.price(x, i, exact=True) for i in self.priced])
+        prices = np.array([self.price(x, i) for i in self.priced])
         change = prices - self.quotes - self.errors(x)
         self.offsets = self.offsets + change
         return prices, float(np.abs(change).max())
@@ -160,6 +150,8 @@ class Problem:
 
     def descend(self, x: Array, noise: float = 0.0, tolerance: float = 1e-3) -> Point:
         """The nearest minimum, if each price has an error of about `noise` points."""
+        from scipy.optimize import least_squares
+
         matrix, targets = self._beliefs()
         # SciPy sizes its first step by the start's own size, so the start is put at 2.
         origin = x - 2
@@ -167,7 +159,7 @@ class Problem:
         def residuals(y: Array) -> Array:
             return np.append(self.errors(y + origin), noise * (matrix @ (y + origin) - targets))
 
-        found = least_squares(
+        end = least_squares(
             residuals,
             x - origin,
             lambda y: np.vstack([self.slopes(y + origin), noise * matrix]),
@@ -179,4 +171,4 @@ class Problem:
             max_nfev=_EVALUATIONS,
         )
         count = len(self.priced)
-        return Point(found.x + origin, found.fun[:count], found.jac[:count], found.status > 0)
+        return Point(end.x + origin, end.fun[:count], end.jac[:count], end.status > 0)

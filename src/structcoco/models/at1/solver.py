@@ -5,7 +5,7 @@ The book's methods page for `at1` gives the equation, the error control and the 
 
 import math
 from contextlib import suppress
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ TOLERANCE = 0.005
 
 _MOST_WORK = 2e8  # Nodes times steps on the finest mesh, which then takes about a second a pass.
 _MOST_CYCLES = 200  # Tens of passes serve at an ordinary discount.
+_FASTEST_FADING = 0.1  # A year. No change in a perpetual's value is trusted to fade faster.
 _MOST_PATIENCE = 10  # Bounds the passes, so that a refusal comes within seconds.
 _LAST_HOPE = 4  # A fixed point may fail on a coarse mesh alone, but not on this level.
 _LARGEST_CORRECTION = 0.05  # Past this, two extrapolations can agree by chance.
@@ -53,9 +54,8 @@ class Mesh(NamedTuple):
 def mesh_for(line: Timeline, market: Market) -> Mesh:
     """A mesh that covers where the share can go, and is finest around today's price."""
     volatility, elastic = market.volatility, market.intensity > 0 and market.elasticity > 0
-    carry = -market.dividend_yield - volatility**2 / 2
-    least = line.rates[0] + carry + (0 if elastic else market.intensity)
-    most = line.rates[1] + carry + market.intensity
+    least = market.drift(line.rates[0], 0 if elastic else market.intensity)
+    most = market.drift(line.rates[1], market.intensity)
     patience = _patience(line, market)
     horizon = _PERPETUAL_YEARS * patience if line.perpetual else float(line.years[-1])
     reach = _DEVIATIONS * volatility * math.sqrt(horizon)
@@ -103,7 +103,8 @@ def _discount(line: Timeline, market: Market) -> float:
 
 def _drift(line: Timeline, market: Market) -> float:
     """The fastest that the share's forward price moves."""
-    return max(abs(rate - market.dividend_yield + market.intensity) for rate in line.rates)
+    carry = market.intensity - market.dividend_yield
+    return max(abs(rate + carry) for rate in line.rates) if market.has_share else 0.0
 
 
 def _first_sharp_level(line: Timeline, market: Market, mesh: Mesh) -> int:
@@ -115,7 +116,7 @@ def _first_sharp_level(line: Timeline, market: Market, mesh: Mesh) -> int:
     horizon = line.years[line.cycle - 1] + _RELEVANT_YEARS * mesh.patience * line.perpetual
     for barrier in (market.trigger, market.coupon_stop):
         for rate in line.rates:
-            drift = rate - market.dividend_yield + market.intensity - market.volatility**2 / 2
+            drift = market.drift(rate, market.intensity)
             if drift and 0 < (years := barrier / drift) < math.inf:
                 step = max(_SPACING * years, min(years / STEPS_TO_TODAY, LONGEST_STEP))
                 spread = market.volatility * math.sqrt(years)
@@ -133,13 +134,11 @@ def _relevance(nodes: Array, mesh: Mesh) -> Array:
 class Solution:
     """The values on one mesh. Each `level` halves the steps in space and in time.
 
-    A solution at the level below, if given, starts the search for a perpetual's fixed point.
-    `ratio` is how fast that search converged, and 1 if it did not.
+    It takes nothing from another level, so that two levels can agree only by both being right.
+    `repeats` is whether a perpetual's fixed point was reached.
     """
 
-    def __init__(
-        self, line: Timeline, market: Market, mesh: Mesh, level: int, below: Self | None = None
-    ) -> None:
+    def __init__(self, line: Timeline, market: Market, mesh: Mesh, level: int) -> None:
         self.line, self.market, self.mesh, self.level = line, market, mesh, level
         self.spacing = spacing = _SPACING / 2**level
         places = mesh.start + spacing * np.arange(mesh.cells * 2**level + 1)
@@ -151,22 +150,19 @@ class Solution:
         self.excess = np.empty((len(line.legs), len(places)))
 
         head, cycle = line.legs[: line.cycle], line.legs[line.cycle :]
-        if below is None or not line.perpetual:
-            # Starting from repayment makes a perpetual the limit of ever longer dated bonds.
-            values = np.full(len(places), cycle["redemption"].max(initial=0.0))
-        else:
-            values = np.interp(self.nodes, below.nodes, below.repeating)
+        # Starting from repayment makes a perpetual the limit of ever longer dated bonds.
+        values = np.full(len(places), cycle["redemption"].max(initial=0.0))
         if mesh.absorbs:
             values[0] = market.paid_at_trigger
-        self.ratio: float = below.ratio if below and below.ratio < 1 else 0.0
+        self.repeats = True
         if line.perpetual:
-            if mesh.patience > 1:  # A change may come late, and fade only by discounting.
-                self.ratio = math.exp(-_discount(line, market) * cycle["years"].sum())
+            # Where the discount is slow, a change may come late, and fade only by discounting.
+            fading = _discount(line, market) if mesh.patience > 1 else _FASTEST_FADING
+            least_ratio = math.exp(-fading * (line.years[-1] - line.years[line.cycle - 1]))
             passes = int(_MOST_CYCLES * min(mesh.patience, _MOST_PATIENCE))
-            stopping = _relevance(self.nodes, mesh), _CYCLE_TOLERANCE, self.ratio, passes
+            stopping = _relevance(self.nodes, mesh), _CYCLE_TOLERANCE, least_ratio, passes
             excess = self.excess[line.cycle :]
-            self.ratio = kernels.settle_cycle(values, cycle, *self._setting, excess, *stopping)
-        self.repeating: Array = values.copy()
+            self.repeats = kernels.settle_cycle(values, cycle, *self._setting, excess, *stopping)
         kernels.roll_back(values, head, *self._setting, self.excess)
         self.values = values
 
@@ -186,6 +182,22 @@ class Solution:
         step = self.mesh.width * self.spacing  # At today's share, sinh is straight.
         return np.array([slope / step, (second + third * (t - 1)) / step**2])
 
+    def resolves_calls(self) -> bool:
+        """Whether the call boundary is free to move from one call date to the next.
+
+        With an extension cost, each call turns on the next one. A boundary that should creep over
+        many dates then sticks between two nodes, on every mesh that is coarse beside one step.
+        """
+        line, market, mesh = self.line, self.market, self.mesh
+        calls = np.flatnonzero(line.legs["expected"])
+        if not market.extension_cost or len(calls) < 3:
+            return True
+        gap = np.diff(line.years[calls[-3:]]).max()
+        move = market.volatility * math.sqrt(gap) + _drift(line, market) * gap
+        crossed = np.diff(self.excess[calls] > 0).any(axis=0)
+        relevant = np.abs(self.nodes[1:] - mesh.centre) < 2 * mesh.spread
+        return bool((np.diff(self.nodes)[crossed & relevant] < move / 2).all())
+
     def follow(self, order: np.ndarray) -> Array:
         """What becomes of the bond over these legs: see `kernels.follow`."""
         mass = np.zeros(len(self.nodes))
@@ -204,7 +216,7 @@ def price_at(line: Timeline, market: Market, level: int, mesh: Mesh | None = Non
     coarse = Solution(line, market, mesh, max(level - 1, 0))
     if level == 0:
         return coarse.price
-    return extrapolate(coarse.price, Solution(line, market, mesh, level, coarse).price)
+    return extrapolate(coarse.price, Solution(line, market, mesh, level).price)
 
 
 class Settled(NamedTuple):
@@ -253,8 +265,8 @@ def _refine(line: Timeline, market: Market) -> Settled:
             "which reaches the trigger or the coupon stop close to a date that matters"
         )
     for level in range(1, finest + 1):
-        levels.append(Solution(line, market, mesh, level, levels[-1]))
-        repeats = [solution.ratio < 1 for solution in levels[-2:]]
+        levels.append(Solution(line, market, mesh, level))
+        repeats = [solution.repeats for solution in levels[-2:]]
         if level >= _LAST_HOPE and not any(repeats):
             raise ConvergenceError(
                 "the perpetual's value does not converge: it is discounted too slowly. Raise rate "
@@ -267,6 +279,7 @@ def _refine(line: Timeline, market: Market) -> Settled:
             and all(repeats)
             and error <= TOLERANCE
             and abs(price - levels[-1].price) <= _LARGEST_CORRECTION
+            and levels[-1].resolves_calls()
         ):
             return Settled(price, error, levels)
     raise ConvergenceError(
@@ -283,7 +296,7 @@ def _check_finite(line: Timeline, market: Market) -> None:
         return
     elastic = market.intensity > 0 and market.elasticity > 0
     decay = _discount(line, market)
-    drift = decay - market.dividend_yield - market.volatility**2 / 2
+    drift = market.drift(decay, 0.0)
     if drift < 0 and (elastic or max(market.trigger, market.coupon_stop) > -math.inf):
         decay += (drift / market.volatility) ** 2 / 2  # The rate at which paths stop paying.
     if decay <= 0:

@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
+from structcoco.errors import InputError
 from structcoco.fields import Array
-from structcoco.models.at1.bond import DAYS_A_YEAR, FACE, Bond
+from structcoco.models.at1.bond import Bond
 from structcoco.models.at1.curve import Curve
 from structcoco.models.at1.kernels import LEG, Market
 from structcoco.models.at1.schedule import Schedule, schedule
+from structcoco.models.at1.terms import DAYS_A_YEAR, PAR
 
 LONGEST_STEP = 0.51  # Years, so that the coarsest mesh takes any half-year in one step.
 STEPS_TO_TODAY = 4  # A jump near today has little time to smooth out, so steps shrink towards it.
@@ -21,7 +23,8 @@ class Timeline:
     """A bond's dates as the kernels take them. The curve's points add legs with no payment.
 
     `years` is each leg's end, and `dated` the leg of each date of the schedule. The legs from the
-    index `cycle` on repeat for ever; there are none if the bond must end.
+    index `cycle` on repeat for ever; there are none if the bond must end. `rates` are the lowest
+    and highest forward rates.
     """
 
     schedule: Schedule
@@ -40,7 +43,8 @@ class Timeline:
         """The bond's legs. One ends at `horizon` years, if the bond can live that long."""
         curve = Curve.of(bond, rate_shift)
         dates = schedule(bond, curve, horizon, index_shift)
-        certain = dates.next_call if bond.extension_cost >= min(bond.call_price, FACE) else None
+        call = dates.next_call
+        certain = call if always_calls(bond) else None
         count = len(dates.days) if certain is None else certain + 1
         years = times = dates.days[:count] / DAYS_A_YEAR
         if horizon or len(curve.starts) > 1:
@@ -52,16 +56,19 @@ class Timeline:
         legs["steps"] = np.ceil(lengths / np.minimum(years / STEPS_TO_TODAY, LONGEST_STEP))
         legs["rate"] = curve.forward(years - lengths / 2)
         legs["coupon"][dated] = dates.coupon[:count]
-        legs["accrued"][dated] = dates.accrued[:count]
-        legs["redemption"][dated] = bond.call_price * dates.callable[:count]
-        legs["cost"] = bond.extension_cost
+        legs["redemption"][dated] = bond.call_points * dates.callable[:count]
+        legs["expected"][dated] = dates.expected[:count]
+        legs["window_price"] = bond.call_points * dates.in_window[times.searchsorted(years)]
+        earned = np.interp(years, times, (dates.coupon.cumsum() + dates.accrued)[:count])
+        legs["accrued"] = earned - legs["coupon"].cumsum()
+        legs["accrued_at_start"][1:] = legs["accrued"][:-1]
         if certain is None and dates.cycle is not None:
             cycle = int(dated[dates.cycle - 1]) + 1
         else:
             cycle = len(legs)
-            legs["redemption"][-1] = FACE if certain is None else bond.call_price
-            legs["cost"][-1] = np.inf
-        first = float(times[-1 if dates.next_call is None else dates.next_call])
+            legs["redemption"][-1] = PAR if certain is None else bond.call_points
+            legs["final"][-1] = True
+        first = float(times[-1 if call is None else call])
         rates = float(curve.forwards.min()), float(curve.forwards.max())
         return cls(dates, curve, legs, years, dated, cycle, first, rates)
 
@@ -71,20 +78,32 @@ class Timeline:
         return self.cycle < len(self.legs)
 
 
-def market_of(bond: Bond, **changes: float) -> Market:
-    """The bond's market as the kernels take it, with some inputs changed."""
-    given: dict[str, Any] = vars(bond) | changes
+def always_calls(bond: Bond) -> bool:
+    """Whether to skip a call would cost the issuer more than the whole bond."""
+    return bond.cost_of_extension >= min(bond.call_points, PAR)
 
-    def level(name: str) -> float:
-        return math.log(given[name]) - math.log(bond.share_price) if given[name] else -math.inf
 
+def market_of(bond: Bond) -> Market:
+    """The bond's market as the kernels take it."""
+    share, intensity = bond.share_price, bond.failure_intensity or 0.0
+    if share is None and bond.failure_intensity is None:
+        cause = "is needed with no share_price; or give market_price, or let calibrate fit it"
+        raise InputError("failure_intensity", cause)
+
+    def level(price: float | None) -> float:
+        return math.log(price) - math.log(share) if price and share else -math.inf
+
+    if bond.failure_reference_price:
+        intensity *= math.exp(bond.failure_elasticity * level(bond.failure_reference_price))
     return Market(
-        volatility=float(given["share_volatility"]),
-        dividend_yield=float(given["dividend_yield"]),
-        intensity=float(given["failure_intensity"]),
-        elasticity=float(given["failure_elasticity"]),
-        paid_at_failure=FACE * float(given["failure_recovery"]),
-        trigger=level("trigger_price"),
-        paid_at_trigger=float(bond.paid_at_trigger(given["trigger_price"])),
-        coupon_stop=level("coupon_stop_price"),
+        has_share=share is not None,
+        volatility=(share and bond.share_volatility) or bond.intensity_volatility,
+        dividend_yield=bond.dividend_yield,
+        intensity=intensity,
+        elasticity=bond.failure_elasticity if share else 1.0,
+        paid_at_failure=PAR * bond.failure_recovery,
+        trigger=level(bond.trigger_price),
+        paid_at_trigger=bond.paid_at_trigger(bond.trigger_price),
+        coupon_stop=level(bond.coupon_stop_price),
+        extension_cost=bond.cost_of_extension,
     )

@@ -1,24 +1,32 @@
 """A bond's price, and what a desk reads off it."""
 
+import dataclasses
 import datetime
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from structcoco.models.at1.bond import FACE, Bond
+from structcoco.errors import NoSolutionError
+from structcoco.models.at1.bond import Bond
 from structcoco.models.at1.fate import as_probability, date_after, expected_life, fates
+from structcoco.models.at1.implied import coupon_at_par, with_intensity
+from structcoco.models.at1.implied import implied as implied_values
+from structcoco.models.at1.payments import Payments
 from structcoco.models.at1.solver import Settled, extrapolate, price_at, settle
+from structcoco.models.at1.terms import PAR
 from structcoco.models.at1.timeline import Timeline, market_of
-from structcoco.models.at1.yields import yields
 
 # Bumps large enough to swamp the solver's noise, and small enough that curvature does not show.
 _VOLATILITY_BUMP = 0.02  # As a share of the volatility.
 _RATE_BUMP = 0.0005
+_FAR = 10.0  # Points from the market's price: several times the model's usual error.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Valuation:
-    """What `value` finds, per 100 of face. A result that does not apply is None.
+class Values:
+    """What `value` finds. Prices are for `face_value`, and a result that does not apply is None.
 
     ``structcoco.models.load("at1").outputs`` says what each means. Probabilities are risk-neutral.
     """
@@ -31,20 +39,47 @@ class Valuation:
     yield_to_maturity: float | None = None
     yield_to_perpetuity: float | None = None
     yield_to_worst: float | None = None
+    spread_to_call: float | None = None
+    spread_to_worst: float | None = None
+    duration_to_call: float | None = None
     call_probability: float | None = None
     loss_probability: float | None = None
     expected_life: float
-    delta: float
-    gamma: float
+    delta: float | None = None
+    gamma: float | None = None
     vega: float | None = None
     rho: float | None = None
     index_rho: float | None = None
+    effective_duration: float | None = None
+    spread_duration: float | None = None
+    par_coupon: float | None = None
+    implied_trigger_price: float | None = None
+    implied_failure_intensity: float | None = None
+    implied_roots: list[float] | None = None
     solver_error: float
     note: str = ""
 
 
-def value(bond: Bond, *, sensitivities: bool = False) -> Valuation:
-    """Price a bond to 0.01 per 100. `sensitivities` adds those that need further solves.
+def value(
+    bond: Bond, *, sensitivities: bool = False, implied: str | None = None, par_coupon: bool = False
+) -> Values:
+    """Price a bond to 0.01 per 100 of face.
+
+    Parameters
+    ----------
+    bond
+        The terms and the market. With no share and no intensity, `market_price` implies the latter.
+    sensitivities
+        Whether to add vega, the two rhos, and the effective and spread durations.
+    implied
+        "trigger_price" or "failure_intensity", to add every value that gives `market_price`.
+    par_coupon
+        Whether to add the coupon, with the margin moving alongside, at which the bond is worth par.
+
+    Returns
+    -------
+    Values
+        The price, yields, spreads, probabilities and sensitivities.
 
     Raises
     ------
@@ -53,6 +88,11 @@ def value(bond: Bond, *, sensitivities: bool = False) -> Valuation:
     ConvergenceError
         If the solver cannot confirm its accuracy.
 
+    References
+    ----------
+    The share's trigger follows De Spiegeleer and Schoutens (2012), and the intensity that rises as
+    the share falls follows Carr and Linetsky (2006). The methods page for `at1` has the equation.
+
     Examples
     --------
     >>> bond = Bond(
@@ -60,86 +100,131 @@ def value(bond: Bond, *, sensitivities: bool = False) -> Valuation:
     ...     first_reset_date="2027-12-23", reset_margin=0.06383, reset_index=0.036,
     ...     share_price=3.2, share_volatility=0.5, rate=0.036, trigger_price=0.4)
     >>> round(value(bond).price, 1)
-    103.2
+    103.1
     """
-    if bond.triggered:
-        return _after_the_loss(bond, sensitivities)
+    given, bond = bond, with_intensity(bond)
+    if bond.share_price and bond.triggered:
+        results = _after_the_loss(bond, bond.share_price, sensitivities)
+    else:
+        results = _before_the_loss(bond, sensitivities)
+    notes = list(_notes(bond, results))
+    if bond is not given:
+        results["implied_failure_intensity"] = bond.failure_intensity
+    if implied:
+        try:
+            roots = implied_values(bond, implied)
+            results |= {f"implied_{implied}": roots[0], "implied_roots": roots}
+        except NoSolutionError as error:
+            notes.append(f"Nothing is implied, as {error}.")
+    if par_coupon:
+        try:
+            results["par_coupon"] = coupon_at_par(bond)
+        except NoSolutionError as error:
+            notes.append(f"There is no par coupon, as {error}.")
+    return Values(**results, note=" ".join(notes))
+
+
+def _before_the_loss(bond: Bond, sensitivities: bool) -> dict[str, Any]:
     line = Timeline.of(bond)
     dates, solved = line.schedule, settle(line, market_of(bond))
-    price = max(solved.price, 0.0)  # Extrapolation can overshoot zero, within its tolerance.
-    quoted = price if bond.market_price is None else bond.market_price + dates.accrued_interest
-    found: dict = yields(bond, dates, quoted)
-    notes = []
+    price = max(solved.price, 0.0) * bond.point  # Extrapolation can just overshoot zero.
+    accrued = dates.accrued_interest * bond.point
+    results: dict[str, Any] = {
+        "price": price,
+        "clean_price": price - accrued,
+        "accrued_interest": accrued,
+        "expected_life": expected_life(solved),
+        "solver_error": solved.error * bond.point,
+    }
+    results |= Payments(bond, line).yields(bond.market_price or price - accrued)
     if (call := dates.next_call) is not None:
-        found["next_call_date"] = date_after(bond, dates.days[call])
-        if "yield_to_call" not in found:
-            notes.append("No yield to call gives this price.")
-    if call is not None or not line.perpetual:
-        last = line.dated[-1 if call is None else call]
-        reached, _, repaid, _ = fates(solved.middle, solved.fine, np.arange(last + 1))[:, -1]
-        found["loss_probability"] = as_probability(1 - reached)
-        found["call_probability"] = None if call is None else as_probability(repaid)
+        # A window that opens on the next call date counts with it.
+        last = line.dated[call]
+        closes = last + int(np.append(line.legs["window_price"][last + 1 :], 0).argmin())
+        chances = fates(solved.middle, solved.fine, np.arange(closes + 1))
+        results["next_call_date"] = date_after(bond, dates.days[call])
+        results["loss_probability"] = as_probability(1 - chances.reached[last])
+        results["call_probability"] = as_probability(chances.repaid.sum())
+    elif not line.perpetual:
+        chances = fates(solved.middle, solved.fine, np.arange(len(line.legs)))
+        results["loss_probability"] = as_probability(1 - chances.reached[-1])
+    if share := bond.share_price:
+        slopes = extrapolate(solved.middle.slopes(), solved.fine.slopes())
+        slope, curvature = (bond.point * slopes).tolist()
+        results |= {"delta": slope / share, "gamma": (curvature - slope) / share / share}
+    return results | _sensitivities(bond, solved, price) if sensitivities else results
+
+
+def _after_the_loss(bond: Bond, share: float, sensitivities: bool) -> dict[str, Any]:
+    paid = bond.paid_at_trigger(share)
+    price = paid * bond.point
+    # Conversion at the day's price is worth the same whatever that price is.
+    fixed = bond.conversion_price is not None or paid < PAR * bond.conversion_multiple
+    zeros = ["accrued_interest", "expected_life", "gamma", "solver_error"]
     if sensitivities:
-        found |= _bumped(bond, solved)
-    if bond.loss_absorption == "write-down" and (
-        bond.conversion_price or bond.conversion_price_floor
-    ):
-        notes.append("The conversion price is unused, as loss_absorption is write-down.")
-    if bond.cet1_trigger and not (bond.trigger_price or bond.failure_intensity):
-        notes.append("No loss is priced: cet1_trigger needs a trigger_price, which calibrate fits.")
-    slope, curvature = extrapolate(solved.middle.slopes(), solved.fine.slopes()).tolist()
-    return Valuation(
-        price=price,
-        clean_price=price - dates.accrued_interest,
-        accrued_interest=dates.accrued_interest,
-        expected_life=expected_life(solved),
-        delta=slope / bond.share_price,
-        gamma=(curvature - slope) / bond.share_price / bond.share_price,
-        solver_error=solved.error,
-        note=" ".join(notes),
-        **found,
-    )
+        zeros += ["vega", "rho"]
+    return dict.fromkeys(zeros, 0.0) | {
+        "price": price,
+        "clean_price": price,
+        "call_probability": 0.0 if bond.first_call_date else None,
+        "loss_probability": 1.0,
+        "delta": price / share if fixed else 0.0,
+    }
 
 
-def _after_the_loss(bond: Bond, sensitivities: bool) -> Valuation:
-    price = bond.paid_at_trigger(bond.share_price)
-    unmoved = 0.0 if sensitivities else None
-    # Conversion at the day's price is worth par whatever that price is.
-    fixed = bond.conversion_price is not None or price < FACE
-    return Valuation(
-        price=price,
-        clean_price=price,
-        accrued_interest=0.0,
-        call_probability=0.0 if bond.first_call_date else None,
-        loss_probability=1.0,
-        expected_life=0.0,
-        delta=price / bond.share_price * fixed,
-        gamma=0.0,
-        vega=unmoved,
-        rho=unmoved,
-        solver_error=0.0,
-        note="The share is at or below the trigger, so the loss has happened and interest is lost.",
-    )
+def _notes(bond: Bond, results: dict[str, Any]) -> Iterator[str]:
+    if bond.triggered:
+        yield "The share is at or below the trigger, so the loss has happened and interest is lost."
+    if "next_call_date" in results and "yield_to_call" not in results:
+        yield "No yield to call gives this price."
+    if bond.share_price is None:
+        if bond.share_volatility:
+            yield "There is no share_price, so share_volatility is unused."
+    elif bond.cet1_trigger and not (bond.trigger_price or bond.failure_intensity):
+        yield "No loss is priced: cet1_trigger needs a trigger_price, which calibrate fits."
+    converts = bond.conversion_price or bond.conversion_price_floor
+    if converts and bond.loss_absorption == "write-down":
+        yield "The conversion price is unused, as loss_absorption is write-down."
+    if bond.market_price and abs(results["clean_price"] - bond.market_price) > _FAR * bond.point:
+        yield (
+            f"The clean price is far from the market_price of {bond.market_price:g}. Check the "
+            "terms and their units, or let calibrate fit the losses."
+        )
 
 
-def _bumped(bond: Bond, solved: Settled) -> dict[str, float]:
+def _sensitivities(bond: Bond, solved: Settled, price: float) -> dict[str, float]:
     """Central differences, on the mesh that settled the price."""
-    line, mesh, level = solved.fine.line, solved.fine.mesh, solved.fine.level
-    market = solved.fine.market
+    line, market = solved.fine.line, solved.fine.market
+
+    def repriced(moved: Timeline, **changes: Any) -> float:
+        return price_at(moved, market._replace(**changes), solved.fine.level, solved.fine.mesh)
 
     def with_volatility(bump: float) -> float:
-        return price_at(line, market._replace(volatility=market.volatility + bump), level, mesh)
+        return repriced(line, volatility=market.volatility + bump)
 
     def with_rates(bump: float) -> float:
-        return price_at(Timeline.of(bond, rate_shift=bump), market, level, mesh)
+        return repriced(Timeline.of(bond, rate_shift=bump))
 
     def with_index(bump: float) -> float:
-        return price_at(Timeline.of(bond, index_shift=bump), market, level, mesh)
+        return repriced(Timeline.of(bond, index_shift=bump))
 
-    bumps = {
-        "vega": (with_volatility, _VOLATILITY_BUMP * market.volatility),
-        "rho": (with_rates, _RATE_BUMP),
+    def with_spread(bump: float) -> float:
+        legs = line.legs.copy()
+        legs["rate"] += bump
+        # An equal rise in the dividend yield holds the share's drift.
+        moved = dataclasses.replace(line, legs=legs)
+        return repriced(moved, dividend_yield=market.dividend_yield + bump)
+
+    def slope(moved: Any, bump: float = _RATE_BUMP) -> float:
+        return bond.point * (moved(bump) - moved(-bump)) / (2 * bump)
+
+    results = {
+        "vega": slope(with_volatility, _VOLATILITY_BUMP * market.volatility),
+        "rho": slope(with_rates),
     }
     if bond.reset_margin is not None:
-        bumps["index_rho"] = with_index, _RATE_BUMP
-    return {name: (price(h) - price(-h)) / (2 * h) for name, (price, h) in bumps.items()}
+        results["index_rho"] = slope(with_index)
+    if price > 0:
+        results["spread_duration"] = duration = -slope(with_spread) / price
+        results["effective_duration"] = duration - results.get("index_rho", 0.0) / price
+    return results
