@@ -1,31 +1,50 @@
 PYTHON ?= python3
 PORT ?= 8000
-BIN := .venv/bin
 UV := .tools/bin/uv
+
+# An active conda environment that was made from environment.yml takes the place of .venv.
+FROM_HERE := import pytest, structcoco; print(structcoco.__path__[0])
+ifeq ($(shell [ -n "$$CONDA_PREFIX" ] && "$$CONDA_PREFIX/bin/python" -I -c '$(FROM_HERE)' 2>/dev/null),$(CURDIR)/src/structcoco)
+BIN := $(CONDA_PREFIX)/bin
+READY :=
+else
+BIN := .venv/bin
 READY := .venv/.ready
+endif
 BUILD := $(BIN)/jupyter-book build -q -W -n --keep-going book
 
-export PATH := $(CURDIR)/$(BIN):$(PATH)
+export PATH := $(abspath $(BIN)):$(PATH)
 export STRUCTCOCO_CACHE ?= $(CURDIR)/.cache
 
-.PHONY: help setup book chapters test reruns lint refresh serve pdf bench lock clean
+.PHONY: help setup book chapters lab test oldest reruns lint refresh serve pdf bench lock clean
 .NOTPARALLEL:
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
 
-setup: $(READY) ## Install the pinned packages into .venv
+setup: $(READY) ## Install the pinned packages into .venv, unless conda has them
 
 book: chapters ## Run the notebooks that changed, and build the site in book/_build/html
 	$(BUILD)
 	@echo "The site is in book/_build/html. To read it: make serve"
+
+lab: $(READY) ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/primer/index.ipynb $(ARGS)
 
 test: lint book ## Run ruff, mypy, the book's build, pytest and nbval
 	@sh tests/site/get-browser.sh
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --durations 10 \
 		--nbval --nbval-current-env --nbval-cell-timeout 900 --doctest-modules notebooks tests src
 
-reruns: $(READY) ## Change every notebook parameter in turn, and run the released notebooks
+oldest: $(UV) ## Test the library and rerun two chapters on the oldest versions that we accept
+	$(UV) venv -q --clear --python $(PYTHON) .cache/oldest
+	$(UV) pip install -q --python .cache/oldest --resolution lowest-direct -r pyproject.toml --extra notebooks -e .
+	$(UV) pip install -q --python .cache/oldest hypothesis mpmath psutil pytest pytest-xdist
+	OPENBLAS_NUM_THREADS=1 .cache/oldest/bin/pytest -q -n auto --dist loadfile tests/numerics tests/models tests/inputs tests/cli
+	.cache/oldest/bin/structcoco reproduce hilscher-raviv --out .cache/oldest/results
+	.cache/oldest/bin/structcoco reproduce schmitt --out .cache/oldest/results
+
+reruns: $(READY) ## Change every notebook parameter in turn
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal tests/reruns
 
 lint: $(READY) ## Run ruff and mypy alone
@@ -68,7 +87,7 @@ $(UV):
 	$(PYTHON) -m venv .tools
 	.tools/bin/pip install -q --disable-pip-version-check uv
 
-$(READY): requirements.txt pyproject.toml | $(UV)
+.venv/.ready: requirements.txt pyproject.toml | $(UV)
 	$(UV) venv -q --allow-existing --python $(PYTHON) .venv
 	$(UV) pip install -q --compile-bytecode --python .venv -r requirements.txt -e .
 	touch $@

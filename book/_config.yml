@@ -1,6 +1,6 @@
 title: "structcoco: contingent convertible bonds, reproduced"
 author: The structcoco developers
-copyright: "2026"
+copyright: "2027"
 only_build_toc_files: true
 exclude_patterns: [_build, generated, "chapters/.staging-*"]
 
@@ -23,6 +23,7 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
     - sphinx-mathjax-offline
   local_extensions:
     extension: .

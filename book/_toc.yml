@@ -9,6 +9,7 @@ parts:
           - file: chapters/scorecard/ledger
           - file: chapters/scorecard/slips
           - file: exhibits
+      - file: glossary
   - caption: The papers
     chapters:
       - file: chapters/hilscher-raviv/index
@@ -58,17 +59,18 @@ parts:
           - file: chapters/boursicot/sensitivity
           - file: chapters/boursicot/differences
           - file: chapters/boursicot/exercises
-  - caption: All together
+  - caption: Beyond the papers
     chapters:
+      - file: chapters/crash/index
+        title: Does the right CoCo survive a crash?
       - file: chapters/every-model/index
         title: One bank, every model
         sections:
           - file: chapters/every-model/limits
-  - caption: Beyond the papers
-    chapters:
       - file: chapters/market/index
         sections:
           - file: chapters/market/contract
+          - file: chapters/market/euro-banks
           - file: chapters/market/credit-suisse
             title: "Credit Suisse: two tests"
           - file: chapters/market/implied

@@ -1,5 +1,5 @@
 name: Dispute a row of the ledger
-description: A printed value, an input, a reading or a verdict is wrong.
+description: A printed value, an input, a reconstruction or a verdict is wrong.
 title: "Dispute: "
 body:
   - type: input
@@ -12,7 +12,7 @@ body:
   - type: input
     id: version
     attributes:
-      label: The book's version
+      label: The book's version and commit
       description: It is at the foot of every page.
     validations:
       required: true
@@ -20,7 +20,7 @@ body:
     id: objection
     attributes:
       label: What is wrong
-      description: Our copy of the printed value, an input, our reading of the model, or our code.
+      description: Our copy of the printed value, an input, our understanding of the model, or our code.
     validations:
       required: true
   - type: textarea

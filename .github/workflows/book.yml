@@ -21,9 +21,24 @@ jobs:
         with:
           python-version: "3.11"
       - run: bash .ci/run
+        env:
+          STRUCTCOCO_SITE: ${{ vars.STRUCTCOCO_SITE }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: book/_build/html
+
+  oldest:
+    name: Library on the oldest versions that it accepts
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: make oldest
 
   library:
     name: Library on ${{ matrix.os }}, Python ${{ matrix.python }}
@@ -69,3 +84,32 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v5
+
+  # Colab opens only notebooks that are in a repository, and Binder builds from the same branch.
+  # This waits for the site alone, so that no other platform's failure leaves its buttons dead.
+  launch:
+    needs: deploy
+    runs-on: ubuntu-latest
+    timeout-minutes: 10
+    permissions:
+      contents: write
+    concurrency: launch
+    steps:
+      - uses: actions/download-artifact@v8
+        with:
+          name: github-pages
+      - env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          address="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+          mkdir site branch
+          tar -xf artifact.tar -C site
+          mv site/_sources/chapters branch/
+          cd branch
+          echo "structcoco[notebooks] @ $address/archive/$GITHUB_SHA.zip" > requirements.txt
+          echo python-3.11 > runtime.txt
+          git init -q -b launch
+          git add .
+          git -c user.name="$GITHUB_WORKFLOW" -c user.email= commit -q -m "The notebooks of $GITHUB_SHA"
+          gh auth setup-git
+          git push --force "$address.git" launch

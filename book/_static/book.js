@@ -1,10 +1,10 @@
-// What every page needs: anchors that lead on or unfold, and figures that open at full size.
+// What every page needs: anchors that unfold, and figures that open at full size.
 document.addEventListener("DOMContentLoaded", () => {
   const follow = () => {
     const target = document.querySelector(":target");
-    if (target?.dataset.forward) return location.replace(target.dataset.forward);
     const fold = target?.closest("details");
-    if (fold) {
+    // After Back, the page returns to where the reader was.
+    if (fold && !history.state?.open) {
       fold.open = true;
       target.scrollIntoView({ behavior: "instant" });
     }
@@ -25,7 +25,13 @@ document.addEventListener("DOMContentLoaded", () => {
       frame.append(make("img", { src: link.href, alt: link.querySelector("img").alt }));
       dialog.append(make("button", { type: "button", textContent: "Close" }), frame);
       dialog.addEventListener("click", () => dialog.close());
-      dialog.addEventListener("close", () => dialog.remove());
+      // The figure is an entry in the history, so that Back closes it and stays on the page.
+      history.pushState({ figure: true }, "");
+      addEventListener("popstate", () => dialog.close(), { once: true });
+      dialog.addEventListener("close", () => {
+        dialog.remove();
+        if (history.state?.figure) history.back();
+      });
       // The theme would turn the page on an arrow key, which here scrolls the figure.
       dialog.addEventListener("keydown", (key) => key.stopPropagation());
       document.body.append(dialog);

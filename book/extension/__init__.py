@@ -8,18 +8,28 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from extension import front, generated, launch, ledger_page, notebook_pages, reference, speed
+from extension import (
+    downloads,
+    edition,
+    generated,
+    ledger_page,
+    notebook_pages,
+    reference,
+    search,
+    speed,
+)
 from extension.markup import write_if_changed
 from structcoco import __version__
 
 
 def _configure(app: Sphinx, config: Config) -> None:
+    config.copybutton_exclude = ".linenos, .gp, .go"  # Copy neither prompts nor output.
     config.version = config.release = __version__
-    config.html_theme_options["extra_footer"] = f"<p>structcoco {__version__}</p>"
-    if repository := launch.Repository.from_environment():
+    config.html_theme_options["extra_footer"] = f"<p>structcoco {edition.description()}</p>"
+    if repository := edition.Repository.from_environment():
         config.html_theme_options |= repository.theme_options()
-    config.myst_substitutions = {"version": __version__}
-    for part in (generated, front, reference, speed):
+    config.myst_substitutions = {"version": edition.description()}
+    for part in (generated, reference, speed):
         part.write_all(Path(app.srcdir))
     # sphinx_thebe would put an outside address and a script error on every page.
     app.registry.css_files[:] = [css for css in app.registry.css_files if "thebe" not in css[0]]
@@ -57,14 +67,13 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", notebook_pages.lay_out)
     app.connect("doctree-read", notebook_pages.note_symbols)
     app.connect("doctree-read", ledger_page.move_to_appendix, priority=900)
-    app.connect("env-updated", reference.rewrite_list)
-    app.connect("html-page-context", reference.list_names)
     app.connect("html-page-context", _add_scripts)
-    app.connect("build-finished", launch.write_downloads)
+    app.connect("build-finished", downloads.write_all)
+    app.connect("build-finished", search.write_index)
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-docstring", _keep_colons, priority=100)
-    # An edit to this extension or the styles, or another address, builds every page again.
+    # Another address, commit, extension or style builds every page again.
     files = [*Path(__file__).parent.glob("*.*"), *Path(app.srcdir, "_static").glob("*.*")]
     source = b"".join(path.read_bytes() for path in sorted(files))
-    source += repr(launch.Repository.from_environment()).encode()
+    source += repr([edition.Repository.from_environment(), edition.commit()]).encode()
     return {"version": __version__, "env_version": zlib.crc32(source), "parallel_read_safe": True}

@@ -5,7 +5,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from extension.launch import Repository
+from extension.edition import Repository, description
 from extension.markup import table, write_if_changed
 from structcoco import __version__, papers
 from structcoco.cli.notebooks import select
@@ -58,13 +58,19 @@ def last_run(book: Path) -> str:
     )
 
 
-def book_bibtex() -> str:
-    """The book's own entry."""
-    return (
-        "```bibtex\n@misc{structcoco,\n  author = {{The structcoco developers}},\n"
-        "  title  = {structcoco: contingent convertible bonds, reproduced},\n"
-        f"  year   = {{2026}},\n  note   = {{Version {__version__}}}\n}}\n```\n"
-    )
+def book_bibtex(repository: Repository | None) -> str:
+    """The book's own entry, with its address if the build knows it."""
+    fields = {
+        "author": "{The structcoco developers}",
+        "title": "structcoco: contingent convertible bonds, reproduced",
+        "year": "2027",
+        "version": __version__,
+        "note": f"Version {description()}",
+    }
+    if repository:
+        fields["url"] = repository.site or repository.address
+    lines = ",\n".join(f"  {name:7} = {{{text}}}" for name, text in fields.items())
+    return f"```bibtex\n@misc{{structcoco,\n{lines}\n}}\n```\n"
 
 
 def tracker(repository: Repository | None) -> str:
@@ -77,12 +83,13 @@ def tracker(repository: Repository | None) -> str:
 
 def write_all(book: Path) -> None:
     """Write every part."""
+    repository = Repository.from_environment()
     parts = {
         "exhibits": exhibit_map(),
-        "tracker": tracker(Repository.from_environment()),
+        "tracker": tracker(repository),
         "data": data_files(),
         "run": last_run(book),
-        "bibtex": book_bibtex(),
+        "bibtex": book_bibtex(repository),
     }
     for name, text in parts.items():
         write_if_changed(book / "generated" / f"{name}.md", text)

@@ -3,8 +3,6 @@
   const form = document.querySelector(".ledger-filters");
   const names = ["q", "paper", "verdict", "basis"];
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-  const plain = (text) =>
-    text.normalize("NFKD").replace(/\p{M}/gu, "").replace(/[−–]/g, "-").toLowerCase();
   const counted = (n) => `${n.toLocaleString("en")} row${n === 1 ? "" : "s"}`;
 
   const papers = all(".ledger").map((list) => {
@@ -14,7 +12,9 @@
     const groups = all("details", list).map((fold) => ({
       fold,
       rows: all("tbody", fold).map((row) => ({
-        row, paper, ...row.dataset, text: plain(`${title} ${row.id} ${row.textContent}`),
+        row, paper, ...row.dataset,
+        where: plainText(row.querySelector(".where").textContent),
+        text: plainText([title, fold.querySelector("span").textContent, row.id, row.textContent].join(" ")),
       })),
     }));
     return { section, groups };
@@ -29,11 +29,10 @@
 
   const filter = () => {
     const wanted = Object.fromEntries(names.map((name) => [name, form.elements[name].value.trim()]));
-    // "Table 4" is one term. Its two words apart would be found in nearly every row.
-    const terms = plain(wanted.q).match(/(?:table|figure|section|appendix) +\S+|\S+/g) ?? [];
+    const terms = searchTerms(wanted.q).map((term) => [PLACE.test(term) ? "where" : "text", termPattern(term)]);
     const passes = (entry) =>
       names.slice(1).every((name) => !wanted[name] || entry[name] === wanted[name]) &&
-      terms.every((term) => entry.text.includes(term.replace(/ +/, " ")));
+      terms.every(([part, pattern]) => pattern.test(entry[part]));
     let found = 0;
     let total = 0;
     for (const { section, groups } of papers) {
@@ -56,9 +55,11 @@
     return new URLSearchParams(Object.entries(wanted).filter(([, value]) => value));
   };
 
+  let shownSearch = location.search;
   const update = (hash = "") => {
     const query = String(filter());
     history.replaceState(null, "", location.pathname + (query && `?${query}`) + hash);
+    shownSearch = location.search;
   };
   const clear = (hash) => {
     for (const name of names) form.elements[name].value = "";
@@ -84,13 +85,28 @@
   for (const fold of folds) fold.addEventListener("toggle", nameButton);
   addEventListener("hashchange", reveal);
 
-  const given = new URLSearchParams(location.search);
-  for (const name of names) {
-    const field = form.elements[name];
-    field.value = given.get(name) ?? "";
-    if (field.selectedIndex < 0) field.value = "";
-  }
+  // Each entry of the history keeps its open folds and its place, for Back and Forward.
+  const remember = () =>
+    history.replaceState({ open: folds.map((fold) => fold.open), top: scrollY }, "");
+  const restore = () => {
+    const given = new URLSearchParams(location.search);
+    for (const name of names) {
+      const field = form.elements[name];
+      field.value = given.get(name) ?? "";
+      if (field.selectedIndex < 0) field.value = "";
+    }
+    filter();
+    if (!history.state) return reveal();
+    folds.forEach((fold, i) => (fold.open = history.state.open[i]));
+    scrollTo({ top: history.state.top, behavior: "instant" });
+  };
+  document.addEventListener("click", (event) => event.target.closest("a") && remember());
+  addEventListener("popstate", () => {
+    // A link to a row leaves the search as it is, and the folds with it.
+    if (history.state || location.search !== shownSearch) restore();
+    shownSearch = location.search;
+  });
+
   form.hidden = false;
-  filter();
-  reveal();
+  restore();
 }

@@ -1,8 +1,6 @@
 """The whole ledger: on the site a page to search and filter, and in the PDF an appendix."""
 
-import csv
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
 from html import escape
 from pathlib import Path
 from urllib.parse import quote
@@ -13,43 +11,20 @@ from sphinx.application import Sphinx
 
 from extension.markup import raw
 from structcoco.cli.notebooks import Notebook
-from structcoco.display.escape import FORMULA_STARTS, latex, markdown
-from structcoco.ledger import BASES, VERDICTS, Row
-from structcoco.ledger.exhibits import EVIDENCE, Exhibit, exhibits
-from structcoco.ledger.report import headline
+from structcoco.display.escape import latex
+from structcoco.ledger import BASES, VERDICTS, Row, recorded
+from structcoco.ledger.exhibits import Exhibit, exhibits, place
+from structcoco.ledger.report import tally
+from structcoco.ledger.rows import WORDS
 from structcoco.papers import PAPERS
 
 PAGE = "chapters/scorecard/ledger"
-_HEADER = ("Result or claim", "Printed", "Computed", "Verdict", "Basis")
+_HEADER = ("Result or claim", "Printed", "Ours", "Verdict", "Based on")
 
 
 def read(book: Path) -> dict[str, list[Row]]:
-    """Each paper's rows, from the file that the notebook wrote, so that a build computes none."""
-    ledgers: dict[str, list[Row]] = {}
-    with (book / PAGE / "ledger.csv").open(encoding="utf-8-sig", newline="") as file:
-        for record in csv.DictReader(file):
-            cells = {name: _unguarded(cell) for name, cell in record.items()}
-            paper, places = cells.pop("paper"), cells.pop("decimals")
-            if places:
-                unit = Decimal(1).scaleb(-int(float(places)))
-                cells["printed"] = str(Decimal(cells["printed"]).quantize(unit))
-            fields: dict = {name: cell or None for name, cell in cells.items()}
-            if cells["kind"] == "number":
-                fields |= {name: _number(fields[name]) for name in ("computed", "reconstructed")}
-            ledgers.setdefault(paper, []).append(Row(**fields | {"cause": cells["cause"]}))
-    return ledgers
-
-
-def _unguarded(cell: str) -> str:
-    """Undo the apostrophe that stops a spreadsheet from running a cell."""
-    return cell.removeprefix("'") if cell.lstrip(" '").startswith(FORMULA_STARTS) else cell
-
-
-def _number(cell: str | None) -> float | str | None:
-    try:
-        return float(cell) if cell else None
-    except ValueError:
-        return cell
+    """Each paper's rows, as the notebooks that this book ran recorded them."""
+    return {paper: recorded.rows(paper, [book / "chapters"]) for paper in PAPERS}
 
 
 def sections(book: Path, on_screen: bool) -> Iterator[str]:
@@ -60,9 +35,9 @@ def sections(book: Path, on_screen: bool) -> Iterator[str]:
     for paper, rows in ledgers.items():
         # These labels are the anchors of the notebook's two tables.
         labels = f"(scorecard-{paper}-results)=\n(scorecard-{paper}-claims)="
-        yield f"{labels}\n## {PAPERS[paper].authors}\n\n{markdown(headline(rows))}"
+        yield f"{labels}\n## {PAPERS[paper].authors}\n\nOf {len(rows)} rows, {tally(rows)}."
         if on_screen:
-            yield raw("html", as_html(paper, rows, _reading_addresses(book, paper)))
+            yield raw("html", as_html(paper, rows, _reconstruction_addresses(book, paper)))
             files = [
                 f"{kind.capitalize()}: {{download}}`CSV <ledger/{paper}-{kind}.csv>` "
                 f"{{download}}`LaTeX <ledger/{paper}-{kind}.tex>`"
@@ -73,30 +48,21 @@ def sections(book: Path, on_screen: bool) -> Iterator[str]:
             yield raw("latex", as_latex(paper, rows))
 
 
-def _reading_addresses(book: Path, paper: str) -> dict[str, str]:
-    """Where the paper's chapter gives the evidence for each reading."""
+def _reconstruction_addresses(book: Path, paper: str) -> dict[str, str]:
+    """Where the paper's chapter gives the evidence for each reconstruction."""
     return {
-        exhibit["caption"].split('"')[1]: f"../{paper}/{path.stem}.html#{paper}-{exhibit['name']}"
+        exhibit["reconstruction"]: f"../{paper}/{path.stem}.html#{paper}-{exhibit['name']}"
         for path in sorted((book / "chapters" / paper).glob("*.ipynb"))
         for exhibit in Notebook(path).exhibits
-        if exhibit["caption"].startswith('The reading "')
+        if "reconstruction" in exhibit
     }
 
 
 def _groups(rows: Sequence[Row]) -> list[tuple[Exhibit, list[Row]]]:
-    places = [exhibits([row])[0].name for row in rows]
-    return [
-        (exhibit, [row for row, place in zip(rows, places, strict=True) if place == exhibit.name])
-        for exhibit in exhibits(rows)
-    ]
+    return [(e, [row for row in rows if place(row) == e.name]) for e in exhibits(rows)]
 
 
-def _outcome(exhibit: Exhibit) -> str:
-    """An outcome that does not test the paper says what it rests on."""
-    return exhibit.outcome + f" ({exhibit.basis})" * (exhibit.basis not in EVIDENCE)
-
-
-def _found(row: Row, text: str) -> tuple[str, str]:
+def _ours(row: Row, text: str) -> tuple[str, str]:
     """Our value, and for a claim the range on which we tested it."""
     if row.kind != "claim":
         return text or "–", ""
@@ -105,7 +71,7 @@ def _found(row: Row, text: str) -> tuple[str, str]:
 
 
 def _notes(row: Row) -> list[tuple[str, str]]:
-    notes = [("Tested", _found(row, row.computed_text)[1]), ("Cause", row.cause)]
+    notes = [("Tested", _ours(row, row.computed_text)[1]), ("Cause", row.cause)]
     return [(label, text) for label, text in notes if text]
 
 
@@ -113,8 +79,8 @@ def _filters(papers: Sequence[str]) -> str:
     """The form stays hidden until its script has run."""
     choices = {
         "paper": {paper: PAPERS[paper].authors for paper in papers},
-        "verdict": {verdict: verdict for verdict in VERDICTS},
-        "basis": {basis: basis for basis in BASES},
+        "verdict": {verdict: WORDS[verdict] for verdict in VERDICTS},
+        "basis": {basis: WORDS[basis] for basis in BASES},
     }
     menus = "".join(
         f'<label>{name.capitalize()}<select name="{name}"><option value="">all</option>'
@@ -131,45 +97,48 @@ def _filters(papers: Sequence[str]) -> str:
     )
 
 
-def as_html(paper: str, rows: Sequence[Row], readings: Mapping[str, str]) -> str:
+def as_html(paper: str, rows: Sequence[Row], evidence: Mapping[str, str]) -> str:
     """A folded table for each exhibit. A row of the ledger is one ``tbody``."""
     head = "".join(f'<th scope="col">{name}</th>' for name in _HEADER)
     parts = [
-        f"<details><summary><b>{escape(exhibit.name)}</b> <span>{_outcome(exhibit)}</span> "
-        f'<span class="count">{len(own)} row{"s" * (len(own) > 1)}</span></summary>\n'
+        f"<details><summary><b>{escape(exhibit.name)}</b> <span>{exhibit.outcome}</span> "
+        f'<span class="count">{len(own)} row{"" if len(own) == 1 else "s"}</span></summary>\n'
         f"<table><thead><tr>{head}</tr></thead>\n"
-        + "\n".join(_html_row(paper, row, readings) for row in own)
+        + "\n".join(_html_row(paper, row, evidence) for row in own)
         + "</table></details>"
         for exhibit, own in _groups(rows)
     ]
     return f'<div class="ledger" data-paper="{paper}">\n' + "\n".join(parts) + "\n</div>"
 
 
-def _html_row(paper: str, row: Row, readings: Mapping[str, str]) -> str:
+def _html_row(paper: str, row: Row, evidence: Mapping[str, str]) -> str:
     def cell(column: str, text: str, style: str = "") -> str:
         return f'<td data-column="{column}" class="{style}">{escape(text)}</td> '
 
-    def judged(text: str, verdict: str | None) -> str:
+    def judged(text: str, verdict: str) -> str:
         return (
             cell("Printed", row.printed or "–")
-            + cell("Computed", _found(row, text)[0])
-            + cell("Verdict", str(verdict), f"verdict-{verdict}")
+            + cell("Ours", _ours(row, text)[0])
+            + cell("Verdict", WORDS[verdict], f"verdict-{verdict}")
         )
 
     anchor = f"{paper}-{row.id}"
     link = f'<a href="#{quote(anchor)}" title="Link to this row">{escape(row.id)}</a>'
+    where = f'<a class="where" href="../{row.link}" title="Where we compute it">'
+    where += f"{escape(row.where)}</a>"
     lines = [
-        f'<th scope="row">{escape(row.what)} <small>{escape(row.where)} · {link}</small></th> '
+        f'<th scope="row">{escape(row.what)} <small>{where} · {link}</small></th> '
         + judged(row.computed_text, row.verdict)
-        + cell("Basis", row.basis),
+        + cell("Based on", WORDS[row.basis]),
         *(f'<td colspan="5"><i>{k}:</i> {escape(text)}</td>' for k, text in _notes(row)),
     ]
     if row.reading:
         name = escape(row.reading)
-        if row.reading in readings:
-            name = f'<a href="{readings[row.reading]}">{name}</a>'
+        if row.reading in evidence:
+            name = f'<a href="{evidence[row.reading]}">{name}</a>'
         lines.append(
-            f'<th scope="row"><i>Under the reading</i> “{name}”</th> '
+            f'<th scope="row"><i>With the reconstruction</i> “{name}” '
+            f"({row.reconstruction_kind})</th> "
             + judged(row.reconstructed_text, row.reconstructed_verdict)
             + "<td></td>"
         )
@@ -195,7 +164,7 @@ def as_latex(paper: str, rows: Sequence[Row]) -> str:
         " & ".join(_HEADER) + r" \\ \midrule \endhead",
     ]
     for exhibit, own in _groups(rows):
-        lines.append(rf"\ledgerexhibit{{{latex(exhibit.name)}}}{{{_outcome(exhibit)}}}")
+        lines.append(rf"\ledgerexhibit{{{latex(exhibit.name)}}}{{{exhibit.outcome}}}")
         for before, row in zip([None, *own], own, strict=False):
             parts = _latex_row(row, _notes(before) if before else [])
             lines.append(" \\\\*\n".join(parts) + r" \\ \addlinespace[3pt]")
@@ -203,15 +172,15 @@ def as_latex(paper: str, rows: Sequence[Row]) -> str:
 
 
 def _latex_row(row: Row, notes_above: Sequence[tuple[str, str]]) -> list[str]:
-    def judged(text: str, verdict: str | None) -> str:
-        found = latex(_found(row, text)[0].removeprefix("holds in "))
-        shown = r"\textbf{differs}" if verdict == "differs" else verdict
-        return f"{latex(row.printed or '–')} & {found} & {shown}"
+    def judged(text: str, verdict: str) -> str:
+        ours = latex(_ours(row, text)[0].removeprefix("holds in "))
+        shown = r"\textbf{differs}" if verdict == "differs" else WORDS[verdict]
+        return f"{latex(row.printed or '–')} & {ours} & {shown}"
 
-    place = "" if row.where == exhibits([row])[0].name else f"{row.where}; "
+    where = "" if row.where == place(row) else f"{row.where}; "
     lines = [
-        rf"{latex(row.what)} \ledgerid{{{latex(place + row.id)}}} & "
-        f"{judged(row.computed_text, row.verdict)} & {row.basis}"
+        rf"{latex(row.what)} \ledgerid{{{latex(where + row.id)}}} & "
+        f"{judged(row.computed_text, row.verdict)} & {WORDS[row.basis]}"
     ]
     notes = [
         rf"\emph{{{label}:}} {'as above' if (label, text) in notes_above else latex(text)}"
@@ -221,22 +190,16 @@ def _latex_row(row: Row, notes_above: Sequence[tuple[str, str]]) -> list[str]:
         lines.append(rf"\ledgernote{{{'. '.join(note.rstrip('.') for note in notes)}.}}")
     if row.reading:
         lines.append(
-            rf"\quad\emph{{Under the reading}} “{latex(row.reading)}” & "
+            rf"\quad\emph{{With the reconstruction}} “{latex(row.reading)}” & "
             f"{judged(row.reconstructed_text, row.reconstructed_verdict)} &"
         )
     return lines
 
 
-def pointer(table: Path, paper: str) -> str | None:
-    """For the PDF: a reference to the appendix, if this CSV file is a table of a paper's rows."""
-    with table.open(encoding="utf-8-sig", newline="") as file:
-        header, *rows = csv.reader(file)
-    if paper not in PAPERS or not {"Where", "Verdict"} <= set(header):
-        return None
-    subject = f"These {len(rows)} rows are" if len(rows) != 1 else "This row is"
-    places = dict.fromkeys(row[header.index("Where")] for row in rows)
+def pointer(places: Sequence[str], paper: str) -> str:
+    """For the PDF: a reference to the appendix, in place of a table of rows from these places."""
     under = latex(f"; see {' and '.join(places)} there") if 0 < len(places) <= 2 else ""
-    return rf"\par\emph{{{subject} in the ledger, in \ledgerplace{{{paper}}}{under}.}}\par"
+    return rf"\par\emph{{These rows are in the ledger, in \ledgerplace{{{paper}}}{under}.}}\par"
 
 
 def move_to_appendix(app: Sphinx, doctree: nodes.document) -> None:

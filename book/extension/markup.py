@@ -34,5 +34,5 @@ def write_if_changed(path: Path, content: str | bytes) -> None:
     """An unchanged file keeps its time, so Sphinx leaves its page alone."""
     data = content.encode() if isinstance(content, str) else content
     if not path.exists() or path.read_bytes() != data:
-        path.parent.mkdir(exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)

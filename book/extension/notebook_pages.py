@@ -1,9 +1,10 @@
 """Lays out an executed notebook as a page: outputs become prose, figures and tables with anchors.
 
-The file on disk stays a plain notebook, from which `launch` makes the reader's download.
+The file on disk stays a plain notebook, from which `downloads` makes the reader's download.
 """
 
 import json
+import re
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
@@ -12,9 +13,13 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 from extension import ledger_page
-from extension.launch import CONTENTS, Repository
+from extension.downloads import exercises_path
+from extension.edition import Repository
 from extension.markup import Cell, markdown_cell, raw
-from structcoco.cli.notebooks import Notebook
+from structcoco.cli.notebooks import Notebook, is_folded
+
+# A notebook cites by a link whose title is the work's key, since Jupyter knows no roles.
+_CITATION = re.compile(r'\[([^\[\]]+)\]\(\S+ "(\w+)"\)')
 
 
 def lay_out(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -33,13 +38,23 @@ def lay_out(app: Sphinx, docname: str, source: list[str]) -> None:
     if is_ledger:
         cells += map(markdown_cell, ledger_page.sections(Path(app.srcdir), on_screen))
     cells.append(markdown_cell(_rerun_box(Notebook(path), on_screen)))
+    for cell in cells:
+        if cell["cell_type"] == "markdown":
+            cell["source"] = _for_sphinx("".join(cell["source"]))
     notebook["cells"] = [cell | {"id": f"cell-{i}"} for i, cell in enumerate(cells)]
     source[0] = json.dumps(notebook)
 
 
+def _for_sphinx(text: str) -> str:
+    """Citations become roles, and links that work in a checkout become links within the site."""
+    text = _CITATION.sub(lambda m: f"{{cite:{'t' if m[1].endswith(')') else 'alp'}}}`{m[2]}`", text)
+    text = text.replace("](../../book/", "](/")
+    return re.sub(r'(<a href="[^":#]*)\.ipynb', r"\1.html", text)
+
+
 def note_symbols(app: Sphinx, doctree: nodes.document) -> None:
     """Sphinx loads MathJax only where it saw mathematics, and does not look inside our tables."""
-    if any('<span class="math">' in node.astext() for node in doctree.findall(nodes.raw)):
+    if any('<span class="math' in node.astext() for node in doctree.findall(nodes.raw)):
         app.env.domaindata["math"]["has_equations"][app.env.docname] = True
 
 
@@ -63,23 +78,21 @@ def _solution(cells: list[Cell], on_screen: bool) -> list[Cell]:
 
 def _expand(cell: Cell, path: Path, on_screen: bool) -> Iterator[Cell]:
     if cell["cell_type"] != "code":
-        # In the PDF a chapter's pages are its sections, and need no list.
-        yield cell if on_screen else markdown_cell(CONTENTS.sub("", "".join(cell["source"])))
+        yield cell
         return
     ours = [output for output in cell["outputs"] if "structcoco" in output.get("metadata", {})]
     others = [output for output in cell["outputs"] if output not in ours]
-    # A cell that prints its own result is an example, and stays in view too.
-    in_view = bool(others or _tags(cell) & {"show", "solution"})
+    in_view = not is_folded(cell)
     if on_screen or in_view:
         metadata: Cell = {} if in_view else {"tags": ["hide-input"]}
-        if "parameters" in _tags(cell):
-            prompts = {"code_prompt_show": "Show parameters", "code_prompt_hide": "Hide parameters"}
-            metadata["mystnb"] = prompts
         yield cell | {"outputs": others, "metadata": metadata}
     for output in ours:
         exhibit = output["metadata"]["structcoco"]
         if exhibit["kind"] == "text":
             yield markdown_cell("".join(output["data"]["text/markdown"]))
+        elif exhibit["kind"] == "rows" and on_screen:
+            checks = "".join(output["data"]["text/markdown"])
+            yield markdown_cell(f":::{{container}} checks\n{checks}\n:::")
         elif exhibit["kind"] == "table":
             yield markdown_cell(
                 _table(exhibit, "".join(output["data"]["text/html"]), path, on_screen)
@@ -101,10 +114,12 @@ def _table(exhibit: Cell, html: str, path: Path, on_screen: bool) -> str:
         files = f"{{download}}`CSV <{stem}.csv>` {{download}}`LaTeX <{stem}.tex>`"
         body = raw("html", f'<div class="exhibit-scroll" tabindex="0">\n{html}\n</div>')
         caption = f"{exhibit['caption']} {files} [Link](#{anchor})"
-    elif pointer := ledger_page.pointer(path.parent / f"{stem}.csv", path.parent.name):
+    elif "places" in exhibit:
+        pointer = ledger_page.pointer(exhibit["places"], path.parent.name)
         body, caption = raw("latex", pointer), exhibit["caption"]
     else:
-        body = raw("latex", (path.parent / f"{stem}.tex").read_text(encoding="utf-8"))
+        latex = (path.parent / f"{stem}.tex").read_text(encoding="utf-8")
+        body = raw("latex", re.sub(r"^\\caption.*\n", "", latex, flags=re.MULTILINE))
         caption = raw("latex", r"\Needspace{9\baselineskip}") + exhibit["caption"]
     return f"({anchor})=\n:::{{container}} exhibit-table\n\n{caption}\n\n{body}:::"
 
@@ -112,9 +127,12 @@ def _table(exhibit: Cell, html: str, path: Path, on_screen: bool) -> str:
 def _figure(exhibit: Cell, path: Path, on_screen: bool) -> str:
     anchor = _anchor(exhibit, path)
     image = f"{path.stem}/{exhibit['name']}.{'png' if on_screen else 'pdf'}"
+    caption = exhibit["caption"]
+    if on_screen and "csv" in exhibit:
+        caption += f" {{download}}`CSV <{path.stem}/{exhibit['name']}.csv>`"
     figure = (
         f":::{{figure}} {image}\n:name: {anchor}\n:alt: {json.dumps(exhibit['alt'])}\n"
-        f":width: 100%\n\n{exhibit['caption']}\n:::\n"
+        f":width: 100%\n\n{caption}\n:::\n"
     )
     if on_screen and "slider" in exhibit:
         data = json.dumps(exhibit["slider"]).replace("<", "\\u003c")
@@ -133,5 +151,8 @@ def _rerun_box(notebook: Notebook, on_screen: bool) -> str:
         launchers = repository.launchers(f"chapters/{notebook.name}") if repository else {}
         buttons = [f"[Open in {name}]({address})" for name, address in launchers.items()]
         buttons.insert(0, f"{{download}}`Download the notebook <{notebook.path.name}>`")
+        if any("solution" in _tags(cell) for cell in notebook.cells):
+            unsolved = f"../../{exercises_path(notebook.name)}"
+            buttons.insert(1, f'<a href="{unsolved}" download>Download without solutions</a>')
         parts.append(f"```{{container}} buttons\n{' '.join(buttons)}\n```")
     return ":::{admonition} Rerun this page\n:class: tip\n\n" + "\n\n".join(parts) + "\n:::"

@@ -1,44 +1,27 @@
-"""The Python reference and the columns, a page a model, from the models' own declarations."""
+"""The Python reference and the columns, from the packages' and the models' own declarations."""
 
 import dataclasses
+import importlib
+import pkgutil
 import re
 from collections.abc import Iterator, Mapping
-from html import escape
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
-from docutils.nodes import make_id
-from sphinx.application import Sphinx
-from sphinx.environment import BuildEnvironment
-
-from extension.markup import raw, table, write_if_changed
-from structcoco import models
+from extension.markup import table, write_if_changed
+from structcoco import models, passage, studies
 from structcoco.display.escape import markdown
-
-# A title is also its package's anchor on the reference's first page, so it must not change.
-_TITLES = {
-    "brownian": "Brownian first passage",
-    "hilscher_raviv": "Hilscher and Raviv",
-    "meng": "Meng, Metzler and Reesor",
-    "derivative": "The credit and equity derivative approaches",
-    "pennacchi": "Pennacchi",
-    "le_courtois_su": "Le Courtois and Su",
-    "boursicot": "Boursicot, Gauthier and Pourkalbassi",
-    "at1": "A traded AT1 bond",
-}
-_NAMES = re.compile(r"<!-- names of (\S+) -->")
+from structcoco.numerics.estimate import Estimate
+from structcoco.numerics.fitting import Fit
+from structcoco.papers import PAPERS
 
 
 def _package(model: models.Model) -> str:
-    return model.inputs.__module__.split(".")[2]
+    return ".".join(model.inputs.__module__.split(".")[:3])
 
 
-def _title(package: str) -> str:
-    return _TITLES.get(package, package)
-
-
-def _slug(package: str) -> str:
-    return package.replace("_", "-")
+def _slug(module: str) -> str:
+    return "-".join(module.split(".")[2:]).replace("_", "-")
 
 
 def _commands() -> Iterator[tuple[str, str, models.Model]]:
@@ -47,6 +30,28 @@ def _commands() -> Iterator[tuple[str, str, models.Model]]:
         yield name, f"structcoco value {name} FILE", models.load(name)
     yield "calibrate", "structcoco calibrate FILE", models.load_calibration("jump")
     yield "calibrate-at1", "structcoco calibrate --model at1 FILE", models.load_calibration("at1")
+
+
+def public_modules() -> dict[str, list[str]]:
+    """The modules whose ``__all__`` the reference documents, by heading."""
+
+    def packages(parent: object) -> list[str]:
+        found = pkgutil.iter_modules(parent.__path__, f"{parent.__name__}.")
+        return [module.name for module in found if module.ispkg]
+
+    papers = [f"structcoco.papers.{paper.replace('-', '_')}" for paper in PAPERS]
+    groups = {
+        "Barrier claims": packages(passage),
+        "Models": packages(models),
+        "The papers' inputs": [f"{p}.{m}" for p in papers for m in ("inputs", "reconstruction")],
+        "Our own studies": packages(studies),
+    }
+    return {
+        heading: [
+            m for m in names if find_spec(m) and hasattr(importlib.import_module(m), "__all__")
+        ]
+        for heading, names in groups.items()
+    }
 
 
 def _prose(text: str) -> str:
@@ -60,42 +65,49 @@ def _columns_page(name: str, command: str, model: models.Model) -> str:
     package = _package(model)
     inputs = [_input_row(field) for field in dataclasses.fields(model.inputs)]
     results = [(f"`{output}`", _prose(meaning)) for output, meaning in model.outputs.items()]
-    return "\n".join(
-        [
-            f"(columns-{name})=\n# {name}\n",
-            f"The columns of `{command}`, in the [usual units](../columns.md). For Python, see "
-            f"[{_title(package)}](../api/{_slug(package)}.md).\n",
-            "## Inputs\n",
-            table(["Input", "Meaning", "Range"], inputs, "31 45 24", "columns"),
-            "## Results\n",
-            table(["Result", "Meaning"], results, "42 58", "columns"),
-        ]
-    )
+    parts = [
+        f"(columns-{name})=\n# {name}\n",
+        f"The columns of `{command}`, in the [usual units](../columns.md). For Python, see "
+        f"[`{package}`](../api/{_slug(package)}.md).\n",
+        "## Inputs\n",
+        table(["Input", "Meaning", "Range"], inputs, "31 45 24", "columns"),
+        "## Results\n",
+        table(["Result", "Meaning"], results, "42 58", "columns"),
+    ]
+    if refused := [(markdown(k), _prose(remedy)) for k, remedy in model.inputs.refused.items()]:
+        parts.append("## Columns that are refused\n")
+        parts.append(table(["Header", "What to do"], refused, "31 69", "columns"))
+    return "\n".join(parts)
 
 
 def _input_row(field: dataclasses.Field) -> tuple[str, str, str]:
     spec = field.metadata["spec"]
+    meaning = _prose(spec.doc)
+    if spec.headers:
+        meaning += f"\\\n    *Also headed: {markdown(', '.join(spec.headers))}*"
     accepted = ("", "a list, each ", "a matrix, each ")[spec.ndim] + spec.describe_range()
     accepted = re.sub(r"at least (\S+) and at most", r"from \1 to", accepted)
     if field.default is not dataclasses.MISSING:
         accepted += "; optional" if field.default in (None, "") else f"; default {field.default}"
-    return f"`{field.name}`", _prose(spec.doc), markdown(accepted)
+    return f"`{field.name}`", meaning, markdown(accepted)
 
 
-def _api_page(package: str, module: str, tables: list[str]) -> str:
-    links = ", ".join(f"[{name}](../columns/{name}.md)" for name in tables)
+def _api_page(name: str, tables: list[str], documented: list[object]) -> str:
+    """A module's page. What an earlier page has `documented` is only named."""
+    module = importlib.import_module(name)
+    members = {member: getattr(module, member) for member in module.__all__}
+    shared = [k for k, member in members.items() if any(member is each for each in documented)]
+    documented += filter(callable, members.values())
+    notes = [f"In `{name}`."]
+    if tables:
+        notes.append(f"Its columns: {', '.join(f'[{t}](../columns/{t}.md)' for t in tables)}.")
+    if shared:
+        notes.append(f"It also exports {', '.join(f'`{member}`' for member in shared)}.")
+    excluded = ", ".join(["rules", "broadcasts", "refused", *shared])
     return (
-        f"# {_title(package)}\n\nIn `{module}`.{f' Its columns: {links}.' * bool(links)}\n\n"
-        f"```{{eval-rst}}\n.. automodule:: {module}\n   :members:\n```\n"
-    )
-
-
-def _entry(address: str, title: str, anchor: str, about: str, alias: str = "") -> str:
-    """One page in a list. ``book.js`` sends a visit to its anchor on to that page."""
-    other = f'<span id="{alias}" data-forward="{address}"></span>' * bool(alias)
-    return (
-        f'<dt id="{anchor}" data-forward="{address}">{other}<a href="{address}">{escape(title)}</a>'
-        f"</dt><dd>{about}</dd>"
+        f"# {name.removeprefix('structcoco.')}\n\n{' '.join(notes)}\n\n```{{eval-rst}}\n"
+        f".. automodule:: {name}\n   :members:\n   :inherited-members: Inputs, tuple\n"
+        f"   :exclude-members: {excluded}\n```\n"
     )
 
 
@@ -110,46 +122,19 @@ def _write_folder(folder: Path, pages: Mapping[str, str]) -> None:
 
 def write_all(book: Path) -> None:
     """Write the pages, and the two lists of them."""
-    columns, api = {}, {}
-    lists: dict[str, list[str]] = {"columns": [], "api": []}
-    tables: dict[str, list[str]] = {"brownian": []}
-    for name, command, model in _commands():
-        tables.setdefault(_package(model), []).append(name)
-        columns[name] = _columns_page(name, command, model)
-        about = f"{escape(_title(_package(model)))}: <code>{command}</code>"
-        lists["columns"].append(
-            _entry(f"columns/{name}.html", name, name, about, f"columns-{name}")
-        )
-    for package, names in tables.items():
-        module = f"structcoco.{'models' if names else 'passage'}.{package}"
-        slug, title = _slug(package), _title(package)
-        api[slug] = _api_page(package, module, names)
-        lists["api"].append(
-            _entry(f"api/{slug}.html", title, make_id(title), f"<!-- names of api/{slug} -->")
-        )
-    for name, pages in (("columns", columns), ("api", api)):
-        _write_folder(book / "guide" / name, pages)
-        listing = '<dl class="pages">\n' + "\n".join(lists[name]) + "\n</dl>"
-        write_if_changed(book / "generated" / f"{name}.md", raw("html", listing))
+    commands = list(_commands())
+    columns = {name: _columns_page(name, command, model) for name, command, model in commands}
+    _write_folder(book / "guide" / "columns", columns)
+    rows = [(f"[{name}](columns/{name}.md)", f"`{command}`") for name, command, _ in commands]
+    write_if_changed(book / "generated" / "columns.md", table(["Columns of", "Command"], rows))
 
-
-def list_names(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
-    """Give each documented name an anchor on the reference's first page, which leads to its own."""
-
-    def names(match: re.Match) -> str:
-        parts = []
-        for name, entry in app.env.domaindata["py"]["objects"].items():
-            if entry.docname == f"guide/{match[1]}" and not entry.aliased:
-                address = f"{match[1]}.html#{entry.node_id}"
-                # A module has three parts to its name, and its members' members are not shown.
-                shown = f'<a href="{address}">{name.split(".")[-1]}</a> ' * (name.count(".") == 3)
-                parts.append(f'<span id="{entry.node_id}" data-forward="{address}">{shown}</span>')
-        return f'<span class="names">{"".join(parts)}</span>'
-
-    if page == "guide/api":
-        context["body"] = _NAMES.sub(names, context["body"])
-
-
-def rewrite_list(app: Sphinx, env: BuildEnvironment) -> list[str]:
-    """The list of names follows other pages, so every build writes it."""
-    return ["guide/api"]
+    api, lists, documented = {}, [], [Estimate, Fit]
+    for heading, names in public_modules().items():
+        lists.append(f"## {heading}\n")
+        for name in names:
+            tables = [table for table, _, model in commands if _package(model) == name]
+            api[_slug(name)] = _api_page(name, tables, documented)
+            summary = markdown(importlib.import_module(name).__doc__.split("\n\n")[0])
+            lists.append(f"[`{name}`](api/{_slug(name)}.md)\n: {summary}\n")
+    _write_folder(book / "guide" / "api", api)
+    write_if_changed(book / "generated" / "api.md", "\n".join(lists))

@@ -12,6 +12,10 @@ def threads():
     return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
 
+# Apple's Accelerate offers threadpoolctl no setting.
+pytestmark = pytest.mark.skipif(not threads(), reason="threadpoolctl sees no BLAS here")
+
+
 def test_the_limit_lasts_until_the_last_holder_leaves_in_any_order():
     with one_thread():
         assert threads() == {1}

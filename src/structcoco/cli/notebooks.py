@@ -19,6 +19,7 @@ from structcoco.papers import PAPERS
 
 _SUMMARIES = ("index", "differences")
 _LONGEST_SWEEP = 1000
+_WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,13 @@ class Notebook:
                         case _:
                             raise ValueError(f"{self.name}: a parameter must be `name = literal`")
         return found
+
+
+def is_folded(cell: dict[str, Any]) -> bool:
+    """Whether a code cell only lays out results. One that prints its own result is an example."""
+    tags = set(cell["metadata"].get("tags", ()))
+    ours = all("structcoco" in output.get("metadata", {}) for output in cell["outputs"])
+    return ours and not tags & {"parameters", "injected-parameters", "show", "solution"}
 
 
 def select(target: str | None) -> list[Notebook]:
@@ -123,13 +131,13 @@ def assign(notebooks: Sequence[Notebook], given: Iterable[tuple[str, str]]) -> l
 def swept(
     notebooks: Sequence[Notebook], given: Sequence[tuple[str, str]], name: str, values: str
 ) -> list[Job]:
-    """A job for each value of one parameter. Commas part the values, unless semicolons do."""
+    """A job for each value of one parameter."""
     if any(isinstance(notebook.defaults.get(name), list | dict) for notebook in notebooks):
         raise InputError(name, "holds several values already, so set it with -p")
-    items = values.strip("[] ").split(";" if ";" in values else ",")
+    items = _items(values)
     if len(items) > _LONGEST_SWEEP:
         raise InputError(name, f"a sweep takes at most {_LONGEST_SWEEP:,} values")
-    jobs = [job for item in items for job in assign(notebooks, [*given, (name, item.strip())])]
+    jobs = [job for item in items for job in assign(notebooks, [*given, (name, item)])]
     return [job for job in jobs if name in job.parameters]
 
 
@@ -139,13 +147,33 @@ def _parse(text: str, default: Any) -> Any:
         raise ValueError("valid text")
     if isinstance(default, str):
         return text
-    value: Any = {"true": True, "false": False, "none": None}.get(text.lower(), text)
+    value: Any = _WORDS.get(text.strip().lower(), text)
     if isinstance(value, str):
-        with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
-            value = ast.literal_eval(text)
+        value = _literal(text, listed=isinstance(default, list | tuple))
     if not _is_like(value, default):
         raise ValueError(_kind(default))
     return list(value) if isinstance(default, list | tuple) else value
+
+
+def _literal(text: str, *, listed: bool) -> Any:
+    """A Python literal, or else what a cell may hold, such as 5% or 0,05, alone or in a list."""
+    with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        value = ast.literal_eval(text)
+        if listed or not isinstance(value, tuple):
+            return value
+    from structcoco.inputs.numbers import read_number
+
+    with suppress(InputError):
+        if not listed:
+            return read_number(text.strip())
+        if text.strip().startswith("["):
+            return [read_number(item) for item in _items(text)]
+    return text
+
+
+def _items(text: str) -> list[str]:
+    """Commas part the items, unless semicolons do, as they must beside decimal commas."""
+    return [item.strip() for item in text.strip("[] ").split(";" if ";" in text else ",")]
 
 
 def _is_like(value: Any, default: Any) -> bool:

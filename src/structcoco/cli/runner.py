@@ -21,7 +21,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from tqdm import tqdm
 
-from structcoco.cli.notebooks import Job, Notebook
+from structcoco.cli.notebooks import Job, Notebook, is_folded
 from structcoco.cli.settings import check_environment, notebooks_at_once
 from structcoco.errors import StructCocoError
 from structcoco.ledger.recorded import EXECUTED, descriptions
@@ -170,6 +170,8 @@ def _without_run_details(executed: Any) -> Any:
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         if "outputs" in cell:
             cell.outputs = _whole_streams(cell.outputs)
+            if is_folded(cell):
+                cell.metadata["jupyter"] = {"source_hidden": True}
     return executed
 
 

@@ -91,6 +91,8 @@ def _solid_points(collection: Any) -> Any:
     if hasattr(collection, "_faces"):
         padding = np.broadcast_to(collection._invalid_vertices, collection._faces.shape[:2])
         return collection._faces[~padding]
+    if hasattr(collection, "_vec"):  # The same, before matplotlib 3.11.
+        return collection._vec[:3].T
     if type(collection).__name__.endswith("3DCollection"):
         raise TypeError(f"cannot read the data of a {type(collection).__name__}")
     return None

@@ -21,7 +21,7 @@ from structcoco.display import escape, exports, ledger_tables, sliders
 from structcoco.display.digest import figure_digest
 from structcoco.display.tables import TextTable
 from structcoco.ledger import Reconstruction, Row, Slip
-from structcoco.ledger.exhibits import exhibits
+from structcoco.ledger.exhibits import exhibits, place
 from structcoco.ledger.report import as_record, row_text, tally
 
 _PAPER_EXHIBIT = re.compile(r"(table|figure)-(\d[\w-]*)")
@@ -103,6 +103,7 @@ class Page:
         stand_ins: Iterable[str] = (),
         symbols: Mapping[str, str] | None = None,
         links: Mapping[str, str] | None = None,
+        html: str | None = None,
         inputs: bool = False,
         as_printed: bool | None = None,
         **described: Any,
@@ -126,6 +127,8 @@ class Page:
             What to show for a header or cell, with mathematics: ``{"R_S, %": "$R_S$, %"}``.
         links
             The address that a cell leads to, by its text.
+        html
+            What a browser shows in place of the plain table.
         inputs
             Whether the table only restates the parameters, and so is no result of them.
         """
@@ -145,7 +148,7 @@ class Page:
         caption = self._caption(name, caption, as_printed)
         described |= self._export(name, frame, units)
         _show({"text/markdown": caption}, kind="caption")
-        data = {"text/html": table.html(), "text/plain": table.text()}
+        data = {"text/html": html or table.html(), "text/plain": table.text()}
         _show(data, kind="table", name=name, caption=caption, **described)
         if target := exports.path(f"{name}.tex"):
             heading = " ".join(
@@ -237,7 +240,7 @@ class Page:
         then runs only on the book's own inputs."""
         if self.as_printed:
             rows = list(rows)
-            counted = f"*Beside the paper, in the ledger: {tally(rows)}.*"
+            counted = f"*[Checks against the paper](../scorecard/ledger.ipynb): {tally(rows)}.*"
             data = {"text/markdown": counted, "text/plain": "\n".join(map(row_text, rows))}
             _show(data, kind="rows", rows=list(map(asdict, rows)), under=self._last_exhibit)
 
@@ -262,8 +265,10 @@ class Page:
     def ledger(self, name: str, rows: Sequence[Row], caption: str) -> None:
         """Show ledger rows: printed, computed, verdict and cause. It does not record them."""
         if self.as_printed:
+            layout = ledger_tables.rows_table(rows)
+            places = list(dict.fromkeys(map(place, rows)))
             records = pd.DataFrame(map(as_record, rows), dtype=object)
-            self.table(name, records, caption, layout=ledger_tables.rows_table(rows))
+            self.table(name, records, caption, layout=layout, places=places)
 
     def slips(self, slips: Sequence[Slip]) -> None:
         """Show and record the paper's slips, each with its size."""

@@ -82,17 +82,21 @@ class TextTable:
         )
 
     def html(self) -> str:
-        """An HTML table. Classes mark numbers, prose and verdicts."""
+        """An HTML table. Classes mark numbers, prose, verdicts, and rows that a phone stacks."""
         kinds = [
             "number" if numeric else "prose" if max(map(len, column), default=0) > _PROSE else ""
             for numeric, column in zip(self._numeric(), self._columns(), strict=True)
         ]
 
+        cards = " cards" if "prose" in kinds else ""
+
         def line(cells: list[str], tag: str) -> str:
             parts = []
-            for cell, kind in zip(cells, kinds, strict=True):
+            for cell, kind, name in zip(cells, kinds, self.header, strict=True):
                 style = _VERDICT_CLASSES.get(cell, kind) if tag == "td" else kind
                 opening = f'{tag} class="{style}"' if style else tag
+                if cards and tag == "td":
+                    opening += f' data-column="{html.escape(name)}"'
                 shown = self._written(cell, html.escape, _html_formula)
                 if cell in self.links:
                     shown = f'<a href="{html.escape(self.links[cell])}">{shown}</a>'
@@ -101,7 +105,7 @@ class TextTable:
 
         body = "\n".join(line(row, "td") for row in self.rows)
         return (
-            '<table class="exhibit tex2jax_ignore mathjax_ignore">\n'
+            f'<table class="exhibit{cards} tex2jax_ignore mathjax_ignore">\n'
             f"<thead>{line(self.header, 'th')}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
         )
 

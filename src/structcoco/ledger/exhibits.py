@@ -77,7 +77,7 @@ class Exhibit:
         if not self.reconstructed.reproduces:
             return NOT_REPRODUCED if self.reconstructed.fails else UNTESTABLE
         changes = [
-            "assumed inputs" if row.basis == "stand-in" else row.reconstruction_kind
+            "assumed inputs" if row.verdict in AGREEING else row.reconstruction_kind
             for row in self.rows
             if _as_printed(row) not in AGREEING
             and (row.reconstructed_verdict or row.verdict) in AGREEING

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +22,13 @@ def descriptions(cells: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
                 yield described
 
 
-def rows(chapter: str) -> list[Row]:
-    """A chapter's rows, each with a link to the exhibit that stands above it."""
+def rows(chapter: str, fresh: Sequence[Path] = ()) -> list[Row]:
+    """A chapter's rows, each with a link to the exhibit that stands above it.
+
+    `fresh` takes the place of the folders in `EXECUTED`.
+    """
     gathered = []
-    for stem, described in _outputs(chapter, "rows"):
+    for stem, described in _outputs(chapter, "rows", fresh):
         anchor = f"#{chapter}-{described['under']}" if described["under"] else ""
         link = f"{chapter}/{stem}.ipynb{anchor}"
         gathered += [Row(**fields | {"link": link}) for fields in described["rows"]]
@@ -37,8 +40,11 @@ def slips(chapter: str) -> list[Slip]:
     return [Slip(**slip) for _, table in _outputs(chapter, "slips") for slip in table["slips"]]
 
 
-def _outputs(chapter: str, key: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    fresh = [Path(folder) for folder in os.environ.get(EXECUTED, "").split(os.pathsep) if folder]
+def _outputs(
+    chapter: str, key: str, fresh: Sequence[Path] = ()
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    named = os.environ.get(EXECUTED, "").split(os.pathsep)
+    fresh = fresh or [Path(folder) for folder in named if folder]
     for committed in sorted((NOTEBOOKS / chapter).glob("*.ipynb")):
         copies = (folder / chapter / committed.name for folder in fresh)
         path = next((copy for copy in copies if copy.exists()), committed)

@@ -42,7 +42,9 @@ def kernel(function: Function) -> Function:
         folder, usual = _cache_folder(function), _settings.CACHE_DIR
         _settings.CACHE_DIR = folder or usual
         try:
-            compiled = numba.njit(cache=bool(folder), nogil=True, error_model="numpy")(function)
+            compiled = numba.njit(
+                cache=bool(folder), nogil=True, error_model="numpy", no_cfunc_wrapper=True
+            )(function)
         finally:
             _settings.CACHE_DIR = usual
     return cast(Function, compiled)
