@@ -279,8 +279,9 @@ def settle_cycle(
             leap = -0.5
         elif abs(ratio - last_ratio) < 0.1 * ratio * (1 - ratio):  # The step is good to a tenth.
             leap, least_ratio, last_norm = ratio / (1 - ratio), bound, 0.0
-        for i in range(size):
-            values[i] = max(values[i] + leap * change[i], 0.0)
+        if leap:
+            for i in range(size):
+                values[i] = max(values[i] + leap * change[i], 0.0)
         last_ratio = ratio
     return False
 

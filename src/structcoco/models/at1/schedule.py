@@ -111,7 +111,8 @@ def schedule(
     earned = np.append(0.0, PAR * (rates[1:] * np.diff(clock)).cumsum())
     pays = _among(days, paydays)
     settled = np.maximum.accumulate(earned * pays)
-    coupons, accrued = np.diff(settled, prepend=0.0), earned - settled
+    coupons = np.diff(settled, prepend=0.0).round(11)  # Past that, the sums' own rounding shows.
+    accrued = earned - settled
     now = int(days.searchsorted(today))
     if paydays[1] - today <= terms.ex_coupon_days:  # The seller keeps the next coupon.
         due = days.searchsorted(paydays[1])
