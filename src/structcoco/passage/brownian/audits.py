@@ -18,7 +18,24 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
 def shifted_barrier(barrier: Real, volatility: Real, audits_per_year: float) -> Real:
-    """The continuous barrier that mimics an audited one, by Broadie, Glasserman and Kou's shift."""
+    """The continuously watched barrier that mimics an audited one.
+
+    Parameters
+    ----------
+    barrier, volatility
+        The audited barrier, and the asset's volatility. They may be arrays.
+    audits_per_year
+        12 for monthly audits.
+
+    Returns
+    -------
+    Real
+        The barrier times exp(−0.5826 σ √Δt).
+
+    References
+    ----------
+    Broadie, Glasserman and Kou (1997).
+    """
     return barrier * np.exp(-_SHIFT * volatility / math.sqrt(audits_per_year))
 
 
@@ -53,9 +70,23 @@ def _advance(
 def audited(asset: Barrier, audits_per_year: float, strike: float, floor: float = 0.0) -> Survivors:
     """Survival of one asset whose barrier is checked today and on dates counted back from maturity.
 
-    `floor`, at or below the barrier, is a second barrier that is watched continuously. The density
-    of the survivors is carried from audit to audit by Gauss–Legendre quadrature, with ten nodes to
-    two standard deviations of a step. The last step is in closed form. Errors are about 1e-10.
+    The density of the survivors is carried from audit to audit by Gauss–Legendre quadrature, with
+    ten nodes to two standard deviations of a step. The last step is in closed form. Errors are
+    about 1e-10.
+
+    Parameters
+    ----------
+    asset, audits_per_year
+        One asset, and how often its barrier is checked.
+    strike
+        That of a call which dies with the asset.
+    floor
+        A second barrier, at or below the first, that is watched continuously.
+
+    Returns
+    -------
+    Survivors
+        The `probability` of passing every audit, and the value of the `call`.
     """
     count = max(1, math.ceil(asset.maturity * audits_per_year - 1e-9))
     if count > MAX_AUDITS:

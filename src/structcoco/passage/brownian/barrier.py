@@ -1,21 +1,15 @@
 """Options on a lower barrier, over arrays of checked inputs."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from structcoco.errors import ConvergenceError, InputError
-from structcoco.fields import Array, Inputs, Real, check, integer, number
+from structcoco.fields import Array, Real, check, integer, number
 from structcoco.numerics.jit import kernel
-from structcoco.passage.brownian.kernels import (
-    RISK_NEUTRAL,
-    SHARE_MEASURE,
-    discounted_touch,
-    outcomes,
-)
-
-_SURVIVE_ABOVE, _SURVIVE_BELOW, _TOUCH_ABOVE, _TOUCH_BELOW = range(4)
+from structcoco.passage.brownian.kernels import discounted_touch, outcomes
+from structcoco.passage.claims import BarrierClaims, Outcomes
 
 
 @kernel
@@ -39,8 +33,10 @@ def _all_touches(x: Array) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Barrier(Inputs):
+class Barrier(BarrierClaims):
     """An asset with dS/S = (r − q) dt + σ dW, watched continuously for a lower barrier.
+
+    Every field and strike may be an array. The claims are in closed form, by reflection.
 
     Examples
     --------
@@ -49,70 +45,26 @@ class Barrier(Inputs):
     array([0.25, 1.  ])
     """
 
-    broadcasts: ClassVar[bool] = True
-
-    spot: Real = number("the asset's value today, S", above=0)
-    barrier: Real = number("the lower barrier, H; 0 for none", at_least=0)
     volatility: Real = number("σ; at 0 the path is certain", at_least=0)
-    rate: Real = number("the continuously compounded interest rate, r")
-    maturity: Real = number("years to expiry, T", at_least=0)
-    dividend_yield: Real = number("the continuous payout, q", default=0.0)
-
-    def touch_probability(self) -> Real:
-        """The risk-neutral probability of touching the barrier by maturity."""
-        return np.minimum(self._apply(_all_touches, 0.0)[0], 1.0)
 
     def pay_at_touch(self) -> Real:
-        """The value of 1 paid when the barrier is first touched, if that is by maturity."""
+        """The value of 1 paid at the touch, if that is by maturity."""
         variance = self.volatility**2
         carry = self.rate - self.dividend_yield
         if np.any((carry + variance / 2) ** 2 + 2 * self.dividend_yield * variance < 0):
             raise InputError("dividend_yield", "is too negative for the closed form at this rate")
-        return self._apply(_all_touches, self.rate)[0]
+        return super().pay_at_touch()
 
-    def down_in_digital(self) -> Real:
-        """The value of 1 paid at maturity if the barrier was touched."""
-        return self._discount * self.touch_probability()
+    def asset_at_touch(self) -> Real:
+        """The value of the asset, handed over at the touch."""
+        return np.minimum(self.spot, self.barrier) * self.pay_at_touch()
 
-    def down_out_digital(self, strike: Real | None = None) -> Real:
-        """The value of 1 paid at maturity if there was no touch, and S ends above any strike."""
-        level = self.barrier if strike is None else strike
-        return self._discount * self._outcomes(level, RISK_NEUTRAL)[_SURVIVE_ABOVE]
+    def _touch(self, measure: float, discount: Real) -> Real:
+        """Only `asset_at_touch` would need the share measure."""
+        return self._apply(_all_touches, discount)[0]
 
-    def shortfall_probability(self, strike: Real) -> Real:
-        """The risk-neutral probability of touching the barrier or ending below the strike."""
-        return np.minimum(self._outcomes(strike, RISK_NEUTRAL)[_SURVIVE_BELOW:].sum(axis=0), 1.0)
-
-    def down_out_call(self, strike: Real) -> Real:
-        """A European call that dies at the barrier."""
-        return self._option(strike, _SURVIVE_ABOVE, 1.0)
-
-    def down_in_call(self, strike: Real) -> Real:
-        """A European call that comes to life at the barrier."""
-        return self._option(strike, _TOUCH_ABOVE, 1.0)
-
-    def down_out_put(self, strike: Real) -> Real:
-        """A European put that dies at the barrier."""
-        return self._option(strike, _SURVIVE_BELOW, -1.0)
-
-    def down_in_put(self, strike: Real) -> Real:
-        """A European put that comes to life at the barrier."""
-        return self._option(strike, _TOUCH_BELOW, -1.0)
-
-    @property
-    def _discount(self) -> Real:
-        return np.exp(-self.rate * self.maturity)
-
-    def _option(self, strike: Real, event: int, sign: float) -> Real:
-        asset = self._outcomes(strike, SHARE_MEASURE)[event]
-        cash = self._outcomes(strike, RISK_NEUTRAL)[event]
-        prepaid = self.spot * np.exp(-self.dividend_yield * self.maturity)
-        # The floor removes only the rounding error of a worthless option.
-        return np.maximum(sign * (prepaid * asset - self._discount * cash * strike), 0.0)
-
-    def _outcomes(self, strike: Real, measure: float) -> Array:
-        strike = check("strike", strike, number("", at_least=0), broadcasts=True)
-        return self._apply(_all_outcomes, strike, measure)
+    def _outcomes(self, measure: float, strike: Real) -> Outcomes:
+        return Outcomes(*self._apply(_all_outcomes, strike, measure))
 
     def _apply(self, loop: Any, last: Real, *constants: float) -> Array:
         process = self.rate, self.dividend_yield, self.volatility, self.maturity
@@ -124,7 +76,20 @@ class Barrier(Inputs):
 
 
 def sample_paths(asset: Barrier, *, paths: int, steps: int, seed: int) -> Array:
-    """One asset's values at ``steps + 1`` equally spaced times, a path to a row."""
+    """Simulate one asset's risk-neutral paths, whether or not they touch the barrier.
+
+    Parameters
+    ----------
+    asset
+        One asset.
+    paths, steps, seed
+        How many paths to draw, in how many equal steps, and from which random stream.
+
+    Returns
+    -------
+    Array
+        A row for each path, with its ``steps + 1`` values from today to maturity.
+    """
     seed = check("seed", seed, integer("", at_least=0, below=2**53))
     step = asset.maturity / steps
     drift = (asset.rate - asset.dividend_yield - asset.volatility**2 / 2) * step

@@ -9,9 +9,6 @@ from structcoco.numerics.extended import exact_log_forward
 from structcoco.numerics.jit import kernel
 from structcoco.numerics.normal import normal_cdf, scaled_normal_cdf
 
-RISK_NEUTRAL = -0.5
-SHARE_MEASURE = 0.5
-
 
 @kernel
 def log_ratio(a: float, b: float) -> float:

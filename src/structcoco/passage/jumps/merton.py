@@ -28,6 +28,12 @@ def law(process: Process, start: float, years: float, points: int, kinks: Sequen
     return Law(*np.hstack(rules))
 
 
+def chance_above(process: Process, level: float, years: float) -> float:
+    """The chance that x has risen by more than `level` after `years`."""
+    terms = _mixture(*process, years).tolist()
+    return sum(weight * normal_cdf((move - level) / spread) for weight, move, spread in terms)
+
+
 @kernel
 def _mixture(
     drift: float, sigma: float, intensity: float, mean: float, deviation: float, t: float

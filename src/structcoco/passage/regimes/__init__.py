@@ -1,11 +1,13 @@
 """First passage of a regime-switching jump diffusion, by the matrix Wiener–Hopf factorisation.
 
-`RegimeProcess` is the process. `factorise` and `passage_probability` solve its first passage, and
-`Walker` simulates it exactly. `ListInputs`, `regime_rules`, `decay_rate`, `per_regime` and
-`regime_index` check the inputs of a model that is built on it.
+`RegimeProcess` is the process, and `RegimeBarrier` prices barrier claims on it. `factorise` and
+`passage_probability` solve its first passage, and `Walker` simulates it exactly. `ListInputs`,
+`regime_rules`, `decay_rate`, `per_regime` and `regime_index` check the inputs of a model that is
+built on it.
 """
 
 from structcoco.numerics.estimate import Estimate
+from structcoco.passage.regimes.barrier import RegimeBarrier
 from structcoco.passage.regimes.paths import Passages, Walker, simulate_passage_probability
 from structcoco.passage.regimes.process import (
     ListInputs,
@@ -31,6 +33,7 @@ __all__ = [
     "ListInputs",
     "Moments",
     "Passages",
+    "RegimeBarrier",
     "RegimeProcess",
     "Walker",
     "decay_rate",

@@ -7,6 +7,7 @@ turns every equation into (1 + βc)z = Pz, where c is a signed mean length and P
 The pencil (P − I, diag c) is well scaled, and a volatility of zero only sets some c to zero.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,8 +24,9 @@ Phase = tuple[str, int]
 class Subspace:
     """A Wiener–Hopf factor in Schur form, for each of a stack of discount vectors.
 
-    `phases` label the rows of `basis`, and `ladder` lists the rows in which the barrier can be
-    reached. W is ``basis @ inverse``, and the factor is ``basis[ladder] @ triangle @ inverse``.
+    `phases` label the first rows of `basis`, and each regime's rise follows. `ladder` lists the
+    rows in which the barrier can be reached. W is the phases' rows of ``basis @ inverse``, and the
+    factor is ``basis[ladder] @ triangle @ inverse``. `left` and `right` are the pencil.
     """
 
     phases: tuple[Phase, ...]
@@ -32,10 +34,12 @@ class Subspace:
     basis: Complex
     triangle: Complex
     inverse: Complex
+    left: Complex
+    right: Complex
 
-    def crossing(self, distance: float, rows: slice = slice(None)) -> Complex:
-        """W exp(G·distance), from these phases to every ladder phase."""
-        return self.basis[:, rows] @ triangular_exponential(self.triangle, distance) @ self.inverse
+    def crossing(self, distance: float) -> Complex:
+        """W exp(G·distance), from every row to every ladder phase."""
+        return self.basis @ triangular_exponential(self.triangle, distance) @ self.inverse
 
 
 def stable_subspace(process: RegimeProcess, discounts: Complex, direction: str) -> Subspace:
@@ -60,7 +64,14 @@ def stable_subspace(process: RegimeProcess, discounts: Complex, direction: str) 
     _assemble(left, right, discounts, sign, *moves, rates, process.up_decay, process.down_decay)
     basis, triangle = ordered_qz(left, right, len(ladder))
     inverse = np.linalg.inv(basis.take(ladder, axis=1)).astype(complex, copy=False)
-    return Subspace(phases, ladder, basis[:, : len(phases)], triangle, inverse)
+    return Subspace(phases, ladder, basis, triangle, inverse, left, right)
+
+
+def subspaces(process: RegimeProcess, nodes: Complex) -> Iterator[Subspace]:
+    """Factorise downwards at each node of an inversion, in stacks of a few megabytes."""
+    size = max(1, 4096 // process.regimes**2)
+    for k in range(0, len(nodes), size):
+        yield stable_subspace(process, nodes[k : k + size, None].repeat(process.regimes, 1), "down")
 
 
 @kernel

@@ -82,6 +82,9 @@ class ListInputs(Inputs):
             return NotImplemented
         return all(map(np.array_equal, self.as_dict().values(), other.as_dict().values()))
 
+    def __hash__(self) -> int:
+        return hash(tuple(np.hstack([np.ravel(x) for x in self.as_dict().values()])))
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RegimeProcess(ListInputs):
@@ -203,17 +206,21 @@ class RegimeProcess(ListInputs):
         return np.array([self._esscher_parameter(i, target[i]) for i in range(self.regimes)])
 
     def esscher_transform(self, growth: ArrayLike) -> Self:
-        """The process under the Esscher measure, by the paper's Proposition 3.
+        """The process `tilted` by the `esscher_parameters` of this growth."""
+        return self.tilted(self.esscher_parameters(growth))
+
+    def tilted(self, theta: ArrayLike) -> Self:
+        """The process when paths are weighted by exp(θX), by the paper's Proposition 3.
 
         The drift becomes μ + θσ², the decays η₁ − θ and η₂ + θ, and each side's jump intensity is
         multiplied by its old decay over its new one. Volatility and switching do not change.
         """
-        theta = self.esscher_parameters(growth)
-        up_decay, down_decay = self._tilted_decays("growth", theta)
+        tilt = per_regime(self, "theta", theta)
+        up_decay, down_decay = self._tilted_decays("theta", tilt)
         up = self.up_intensity * self.up_decay / up_decay
         total = up + self.down_intensity * self.down_decay / down_decay
         return self.replace(
-            drift=self.drift + theta * self.volatility**2,
+            drift=self.drift + tilt * self.volatility**2,
             jump_intensity=total,
             up_probability=np.divide(up, total, out=self.up_probability.copy(), where=total > 0),
             up_decay=up_decay,

@@ -12,7 +12,7 @@ from structcoco.numerics.blas import one_thread
 from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.laplace import invert_fourier, invert_gaver_stehfest
 from structcoco.numerics.schur import Complex
-from structcoco.passage.regimes.pencil import Phase, Subspace, stable_subspace
+from structcoco.passage.regimes.pencil import Phase, Subspace, stable_subspace, subspaces
 from structcoco.passage.regimes.process import RegimeProcess, decay_rate, per_regime, regime_index
 
 MAX_HORIZONS = 10_000
@@ -127,7 +127,7 @@ class Factor:
     def crossing(self, distance: float) -> NDArray[Any]:
         """W exp(G·distance): from each phase, the discounted law of the phase at the barrier."""
         distance = check("distance", distance, number("", at_least=0, at_most=1e4))
-        result = self._subspace.crossing(distance)[0]
+        result = self._subspace.crossing(distance)[0, : len(self.phases)]
         return result if np.iscomplexobj(self.discount) else result.real
 
     def expectation(
@@ -206,7 +206,7 @@ def factorise(process: RegimeProcess, discount: ArrayLike, *, direction: str = "
     if rates.real.min() <= 0 and decay_rate(process.generator, rates.real) <= 0:
         raise InputError("discount", "must be positive in the long run, from every regime")
     space = stable_subspace(process, rates[None].astype(complex), direction)
-    entry = space.basis[0] @ space.inverse[0]
+    entry = space.basis[0, : len(space.phases)] @ space.inverse[0]
     generator = space.basis[0].take(space.ladder, axis=0) @ space.triangle[0] @ space.inverse[0]
     if rates.dtype.kind != "c":
         entry, generator = entry.real, generator.real
@@ -284,18 +284,13 @@ def passage_probability(
     start = regime_index(process, start_regime)
     method = check("method", method, choice("", "fourier", "gaver-stehfest"))
     tolerance = check("tolerance", tolerance, number("", at_least=1e-10, at_most=0.01))
-    # Nodes are factorised together, in stacks of a few megabytes.
-    batch = max(1, 4096 // process.regimes**2)
 
     def transform(nodes: Complex) -> Complex:
-        result = np.empty((len(nodes), distances.size), dtype=complex)
-        for k in range(0, len(nodes), batch):
-            discounts = nodes[k : k + batch, None].repeat(process.regimes, axis=1)
-            space = stable_subspace(process, discounts, "down")
+        stacks = []
+        for space in subspaces(process, nodes):
             row = space.phases.index(("diffusion", start + 1))
-            for j, depth in enumerate(distances.flat):
-                result[k : k + batch, j] = space.crossing(depth, slice(row, row + 1)).sum((1, 2))
-        return result / nodes[:, None]
+            stacks.append([space.crossing(depth)[:, row].sum(1) for depth in distances.flat])
+        return np.hstack(stacks).T / nodes[:, None]
 
     value, error = np.zeros((2, horizons.size, distances.size))
     later = horizons.ravel() > 0
