@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from structcoco.errors import InputError
 from structcoco.fields import Real, check, choice, number
 from structcoco.models.hilscher_raviv.bank import Bank
 from structcoco.models.hilscher_raviv.valuation import converted_equity
-from structcoco.passage.brownian.audits import audited, shifted_barrier
+from structcoco.passage.brownian import audited, shifted_barrier
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ def value_with_audits(
     Hilscher and Raviv (2014), working paper of September 2012, section 4.1.5.
     The shift is that of Broadie, Glasserman and Kou (1997).
     """
+    if np.any(bank.jump_intensity):
+        raise InputError("jump_intensity", "must be 0: audits are priced only without jumps")
     frequency = check("audits_per_year", audits_per_year, number("", above=0))
     both = check("barriers", barriers, choice("", "conversion", "both")) == "both"
     if check("method", method, choice("", "shift", "exact")) == "shift":
@@ -74,9 +77,10 @@ def _by_shift(bank: Bank, frequency: float, both: bool) -> tuple[Real, Real]:
     default = lowered(bank.default_barrier) if both else bank.default_barrier
     default = default + np.zeros(bank.shape)
     conversion = np.maximum(lowered(bank.conversion_barrier), default)
-    unconverted = bank.assets_above(conversion).down_out_call(bank.deposits_face + bank.junior_face)
-    diluted = (1 - bank.conversion_ratio) * converted_equity(bank, conversion, default)
-    return bank.assets_above(default).down_out_call(bank.deposits_face), unconverted + diluted
+    trigger, seizure = bank.assets_above(conversion), bank.assets_above(default)
+    unconverted = trigger.down_out_call(bank.deposits_face + bank.junior_face)
+    diluted = (1 - bank.conversion_ratio) * converted_equity(trigger, seizure, bank.deposits_face)
+    return seizure.down_out_call(bank.deposits_face), unconverted + diluted
 
 
 def _exactly(bank: Bank, frequency: float, both: bool) -> tuple[Real, Real]:

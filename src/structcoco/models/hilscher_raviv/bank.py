@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from structcoco.passage.brownian import Barrier
 class Bank(Inputs):
     """A bank funded by deposits, one junior bond and equity. Every field may be an array.
 
-    The junior bond is a CoCo or subordinated debt, and no claim pays a coupon.
+    The junior bond is a CoCo or subordinated debt, and no claim pays a coupon. The paper's assets
+    do not jump, and nor do these by default. With jumps, `asset_volatility` is that between them.
     """
 
     broadcasts: ClassVar[bool] = True
@@ -58,6 +59,23 @@ class Bank(Inputs):
         at_least=0,
         at_most=1,
     )
+    jump_intensity: Real = number(
+        "jumps of the assets a year, λ; the drift offsets their mean",
+        at_least=0,
+        at_most=1000,
+        default=0.0,
+        headers=("lambda", "jump rate", "jump frequency", "jumps per year"),
+    )
+    jump_mean: Real = decimal(
+        "mean log jump", above=-1, below=1, default=0.0, headers=("mean jump", "mean log jump", "jump size")
+    )
+    jump_volatility: Real = decimal(
+        "standard deviation of the log jump, which is normal",
+        at_least=0,
+        below=1,
+        default=0.0,
+        headers=("jump vol", "jump deviation", "jump sd", "jump std"),
+    )
 
     @property
     def conversion_barrier(self) -> Real:
@@ -75,21 +93,28 @@ class Bank(Inputs):
         debt = (self.deposits_face + self.junior_face) * np.exp(-self.rate * self.maturity)
         return self.replace(asset_value=debt / leverage)
 
-    def assets_above(self, barrier: Real) -> Barrier:
-        """The assets as the underlying of barrier options."""
-        return Barrier(
-            spot=self.asset_value,
-            barrier=barrier,
-            volatility=self.asset_volatility,
-            rate=self.rate,
-            maturity=self.maturity,
-        )
+    def assets_above(self, barrier: Real) -> Any:
+        """The assets as the underlying of barrier options: a `Barrier`, or a `JumpBarrier`."""
+        terms: dict[str, Any] = {
+            "spot": self.asset_value,
+            "barrier": barrier,
+            "volatility": self.asset_volatility,
+            "rate": self.rate,
+            "maturity": self.maturity,
+        }
+        if not np.any(self.jump_intensity):
+            return Barrier(**terms)
+        from structcoco.passage.jumps import JumpBarrier  # Most banks need not wait for this.
+
+        jumps = {name: x for name, x in self.as_dict().items() if name.startswith("jump")}
+        return JumpBarrier(**terms, **jumps)
 
 
 def payoffs(bank: Bank, lowest: Array, final: Array) -> dict[str, Array]:
     """What each claim receives on paths with these lowest and final asset values (equations 4–6).
 
-    Depositors of a seized bank are paid at seizure. All else is paid at maturity.
+    Depositors of a seized bank are paid at seizure. All else is paid at maturity. If the assets can
+    jump, these two values do not say what is left at seizure, and so the deposits are left out.
 
     Parameters
     ----------
@@ -108,8 +133,8 @@ def payoffs(bank: Bank, lowest: Array, final: Array) -> dict[str, Array]:
     surplus = np.where(seized, 0.0, np.maximum(final - bank.deposits_face, 0.0))
     coco = np.where(converted, bank.conversion_ratio * surplus, bank.junior_face)
     subordinated = np.minimum(surplus, bank.junior_face)
-    return {
-        "deposits": np.where(seized, recovered, np.minimum(final, bank.deposits_face)),
+    deposits = np.where(seized, recovered, np.minimum(final, bank.deposits_face))
+    return ({} if bank.jump_intensity else {"deposits": deposits}) | {
         "coco": coco,
         "equity": surplus - coco,
         "subordinated_debt": subordinated,

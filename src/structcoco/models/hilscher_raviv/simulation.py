@@ -9,11 +9,26 @@ from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.streams import sum_blocks
 
 
+def _lowest_and_final(bank: Bank, generator: np.random.Generator, count: int) -> Array:
+    intensity, mean, deviation = bank.jump_intensity, bank.jump_mean, bank.jump_volatility
+    growth = bank.rate - intensity * np.expm1(mean + deviation**2 / 2)
+    x, lowest, left = np.zeros(count), np.zeros(count), np.full(count, bank.maturity)
+    while left.any():
+        step = np.minimum(left, generator.exponential(1 / intensity, count)) if intensity else left
+        variance = bank.asset_volatility**2 * step
+        move = generator.normal(growth * step - variance / 2, np.sqrt(variance))
+        dip = (move - np.sqrt(move**2 + 2 * variance * generator.exponential(size=count))) / 2
+        lowest = np.minimum(lowest, x + dip)
+        left = left - step
+        x += move + np.where(left > 0, generator.normal(mean, deviation, count), 0.0)
+    return bank.asset_value * np.exp([lowest, x])
+
+
 def simulate(bank: Bank, *, paths: int, seed: int) -> dict[str, Estimate]:
     """Estimate one bank's junior claims and probabilities.
 
-    Each path draws the final asset value and then the lowest value of the Brownian bridge to it.
-    There are no time steps, and so no bias.
+    From one jump to the next, a path draws its end and then the lowest value of the Brownian bridge
+    to it. There are no time steps, and so no bias.
 
     Parameters
     ----------
@@ -34,14 +49,11 @@ def simulate(bank: Bank, *, paths: int, seed: int) -> dict[str, Estimate]:
     if bank.shape:
         raise InputError("bank", "must be one bank, not an array of them")
     paths = check("paths", paths, integer("", at_least=2))
-    variance = bank.asset_volatility**2 * bank.maturity
     discount = np.exp(-bank.rate * bank.maturity)
     names: list[str] = []
 
     def block(generator: np.random.Generator, count: int) -> Array:
-        end = generator.normal(bank.rate * bank.maturity - variance / 2, np.sqrt(variance), count)
-        dip = (end - np.sqrt(end**2 + 2 * variance * generator.exponential(size=count))) / 2
-        lowest, final = bank.asset_value * np.exp(dip), bank.asset_value * np.exp(end)
+        lowest, final = _lowest_and_final(bank, generator, count)
         draws: dict[str, np.ndarray] = {
             k: discount * v for k, v in payoffs(bank, lowest, final).items() if k != "deposits"
         }

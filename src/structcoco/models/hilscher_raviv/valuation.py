@@ -1,11 +1,21 @@
-"""The claims in closed form, under continuous monitoring."""
+"""The claims as barrier options, under continuous monitoring."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from structcoco.errors import InputError
 from structcoco.fields import Real
 from structcoco.models.hilscher_raviv.bank import Bank
+from structcoco.passage.claims import BarrierClaims
+
+if TYPE_CHECKING:
+    from structcoco.passage.regimes import RegimeProcess
+
+Assets = Callable[[Real], BarrierClaims]
+"""From a barrier to the claims on it."""
 
 
 @dataclass(frozen=True)
@@ -27,15 +37,23 @@ class Values:
     equity_without_junior_debt: Real
 
 
-def value(bank: Bank) -> Values:
+def value(bank: Bank, *, regimes: "RegimeProcess | None" = None, start_regime: int = 1) -> Values:
     """Value every claim as a portfolio of barrier options (equations 7 to 13).
 
-    A bank at or below a barrier has already converted, or been seized.
+    A bank at or below a barrier has already converted, or been seized. Both barriers are watched
+    continuously. A jump may pass either or both, and depositors then get the assets that are left.
+    Jumps and regimes are our extensions; with them, values are good to about a millionth of the
+    assets.
 
     Parameters
     ----------
     bank
         The bank. Its fields may be arrays.
+    regimes
+        Risk-neutral regimes, whose volatilities take the place of the bank's `asset_volatility`.
+        Their drift is replaced by the one at which the assets grow at the interest rate.
+    start_regime
+        Today's regime, counted from 1.
 
     Returns
     -------
@@ -56,16 +74,46 @@ def value(bank: Bank) -> Values:
     >>> print(f"{values.coco:.3f} {values.deposits + values.coco + values.equity:.3f}")
     2.875 108.000
     """
+    if regimes is not None:
+        return _portfolios(bank, _switching(bank, regimes, start_regime))
+    jumping = np.broadcast_to(bank.jump_intensity > 0, bank.shape)
+    if jumping.all() or not jumping.any():
+        return _portfolios(bank, bank.assets_above)
+    # The banks that do not jump keep the closed form, and its speed.
+    values = value(bank.replace(jump_intensity=np.zeros(bank.shape)))
+    fields = {name: np.broadcast_to(x, bank.shape)[jumping] for name, x in bank.as_dict().items()}
+    for name, column in vars(value(Bank(**fields))).items():
+        getattr(values, name)[jumping] = column
+    return values
+
+
+def _switching(bank: Bank, regimes: "RegimeProcess", start_regime: int) -> Assets:
+    from structcoco.passage.regimes import RegimeBarrier
+
+    if np.any(bank.jump_intensity):
+        raise InputError("jump_intensity", "must be 0 with regimes, which have their own jumps")
+    return lambda barrier: RegimeBarrier(
+        spot=bank.asset_value,
+        barrier=barrier,
+        rate=bank.rate,
+        maturity=bank.maturity,
+        process=regimes,
+        start_regime=start_regime,
+    )
+
+
+def _portfolios(bank: Bank, assets_above: Assets) -> Values:
+    """Equations 7 to 13, under any process."""
     zeros = np.zeros(bank.shape)  # Gives every result the full shape.
-    seizure = bank.assets_above(bank.default_barrier + zeros)
-    trigger = bank.assets_above(bank.conversion_barrier + zeros)
+    seizure = assets_above(bank.default_barrier + zeros)
+    trigger = assets_above(bank.conversion_barrier + zeros)
     deposits, debt = bank.deposits_face, bank.deposits_face + bank.junior_face
     surplus, over_debt = seizure.down_out_call(deposits), seizure.down_out_call(debt)
-    converted = converted_equity(bank, trigger.barrier, seizure.barrier)
+    converted = converted_equity(trigger, seizure, deposits)
     return Values(
         deposits=deposits * seizure.down_out_digital()
         - seizure.down_out_put(deposits)
-        + np.minimum(bank.default_barrier, bank.asset_value) * seizure.pay_at_touch(),
+        + seizure.asset_at_touch(),
         coco=bank.junior_face * trigger.down_out_digital() + bank.conversion_ratio * converted,
         equity=trigger.down_out_call(debt) + (1 - bank.conversion_ratio) * converted,
         conversion_probability=trigger.touch_probability(),
@@ -77,8 +125,7 @@ def value(bank: Bank) -> Values:
     )
 
 
-def converted_equity(bank: Bank, conversion_barrier: Real, default_barrier: Real) -> Real:
+def converted_equity(trigger: BarrierClaims, seizure: BarrierClaims, deposits: Real) -> Real:
     """All the equity of the converted bank: a call alive at one barrier and dead at the other."""
-    alive = bank.assets_above(conversion_barrier).down_in_call(bank.deposits_face)
-    dead = bank.assets_above(default_barrier).down_in_call(bank.deposits_face)
-    return np.maximum(alive - dead, 0.0)  # The floor removes only rounding error.
+    # The floor removes only numerical error.
+    return np.maximum(trigger.down_in_call(deposits) - seizure.down_in_call(deposits), 0.0)
