@@ -3,8 +3,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from structcoco import InputError
-from structcoco.passage.brownian import Barrier
-from structcoco.passage.brownian import audited, shifted_barrier
+from structcoco.passage.brownian import Barrier, audited, shifted_barrier
 
 ASSET = Barrier(spot=100, barrier=92, volatility=0.1, rate=0.02, maturity=1)
 

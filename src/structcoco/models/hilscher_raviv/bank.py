@@ -67,7 +67,11 @@ class Bank(Inputs):
         headers=("lambda", "jump rate", "jump frequency", "jumps per year"),
     )
     jump_mean: Real = decimal(
-        "mean log jump", above=-1, below=1, default=0.0, headers=("mean jump", "mean log jump", "jump size")
+        "mean log jump",
+        above=-1,
+        below=1,
+        default=0.0,
+        headers=("mean jump", "mean log jump", "jump size"),
     )
     jump_volatility: Real = decimal(
         "standard deviation of the log jump, which is normal",
