@@ -1,10 +1,14 @@
 import importlib.util
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from structcoco import locations
+from structcoco import locations, papers
 from structcoco.cli import checkout, notebooks
 
 PAGE = "hilscher-raviv/default-risk"
@@ -18,7 +22,8 @@ def test_changed_parameters_end_the_comparison_and_a_failure_loses_nothing(run):
     run("reproduce", PAGE, "-p", "junior_face", "6", "--out", "out")
     written = files("out")
     assert sorted(path.name for path in written) == [
-        *["default-gap.pdf", "default-gap.png", "default-risk.ipynb", "table-4.csv", "table-4.tex"]
+        *["default-gap.csv", "default-gap.pdf", "default-gap.png", "default-risk.ipynb"],
+        *["parameters.json", "table-4.csv", "table-4.tex"],
     ]
     cells = json.loads(written[Path("out", f"{PAGE}.ipynb")])["cells"]
     shown = json.dumps([cell.get("outputs") for cell in cells])
@@ -30,6 +35,59 @@ def test_changed_parameters_end_the_comparison_and_a_failure_loses_nothing(run):
     assert f"{PAGE} failed in cell 3" in message
     assert "rate: must be" in message
     assert files("out") == written
+
+
+def test_a_bank_that_has_converted_is_named_on_the_terminal_and_in_the_exports(run):
+    said = run("reproduce", PAGE, "-p", "leverages", "[97%]", "--out", "out").stderr
+    for text in (said, *(Path("out", PAGE, f"table-4.{x}").read_text() for x in ("csv", "tex"))):
+        assert "has already converted" in text
+
+
+def test_a_sweep_stacks_the_runs_in_order(run):
+    said = run("reproduce", PAGE, "--sweep", "junior_face", "4,2", "--out", "out").stderr
+    assert "[2/2]" in said and "junior_face = 4" in said
+    table = pd.read_csv(Path("out", PAGE, "table-4-by-junior_face.csv"))
+    assert table["junior_face"].tolist() == [4] * 45 + [2] * 45
+    gaps = table[table["panel"] == "difference"].groupby("junior_face")["computed (%)"].sum()
+    assert gaps[4] > gaps[2] > 0
+
+
+def test_papermill_alone_gives_the_exports(tmp_path):
+    source = locations.NOTEBOOKS / f"{PAGE}.ipynb"
+    command = [sys.executable, "-m", "papermill", source, "six.ipynb", "-y", "leverages: [0.9]"]
+    environment = os.environ | {"STRUCTCOCO_EXHIBITS": "exports"}
+    environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+    assert set(pd.read_csv(tmp_path / "exports" / "table-4.csv")["leverage (decimal)"]) == {0.9}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("rate", "2.5%", 0.025),
+        ("rate", "0,025", 0.025),
+        ("rate", "250bp", 0.025),
+        ("maturity", "18M", 1.5),
+        ("leverages", "[90%, 0.95]", [0.9, 0.95]),
+        ("leverages", "[0,9; 0,95]", [0.9, 0.95]),
+    ],
+)
+def test_a_parameter_takes_what_a_cell_takes(name, text, value):
+    (job,) = notebooks.assign(notebooks.select(PAGE), [(name, text)])
+    assert job.parameters[name] == pytest.approx(value)
+
+
+def test_a_summary_runs_after_its_pages_and_reads_their_fresh_rows(tmp_path, monkeypatch):
+    order = notebooks.select(None)
+    assert not any(a.summarises(b) for i, a in enumerate(order) for b in order[i:])
+    fresh = tmp_path / f"{PAGE}.ipynb"
+    fresh.parent.mkdir()
+    text = (locations.NOTEBOOKS / f"{PAGE}.ipynb").read_text(encoding="utf-8")
+    fresh.write_text(text.replace('"printed": "2.3"', '"printed": "9.9"'), encoding="utf-8")
+    monkeypatch.setenv("STRUCTCOCO_EXECUTED", str(tmp_path))
+    rows = {row.id: row for row in papers.ledger("hilscher-raviv")}
+    assert rows["table-4-coco-5-93"].printed == "9.9"
+    assert rows["table-4-coco-5-93"].link == f"{PAGE}.ipynb#hilscher-raviv-table-4"
 
 
 @pytest.mark.parametrize(
@@ -53,6 +111,8 @@ def test_changed_parameters_end_the_comparison_and_a_failure_loses_nothing(run):
         ),
         ((PAGE, "-p", "rate", "9" * 400), "rate: must be a number"),
         ((PAGE, "-p", "rate", "\udcff"), "rate: must be valid text"),
+        ((PAGE, "--sweep", "leverages", "1,2"), "leverages: holds several values"),
+        ((PAGE, "--sweep", "rate", "1%,x"), "rate: must be a number"),
         (("hilscher",), "choose from"),
         (("hilscher-raviv/risk",), "risk-shifting"),
     ],

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from structcoco.cli import runner
-from structcoco.cli.notebooks import Notebook, select
+from structcoco.cli.notebooks import Job, Notebook, select
 from structcoco.display.digest import figure_digest
 from structcoco.display.style import panels
 
@@ -27,7 +27,7 @@ def test_nbval_fails_exactly_the_cells_that_drifted(tmp_path):
     book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in CELLS])
     book.metadata["kernelspec"] = {"name": "python3", "display_name": "", "language": "python"}
     nbformat.write(book, path)
-    with runner.running({Notebook(path): {}}, tmp_path) as results:
+    with runner.running([Job(Notebook(path))]) as results:
         book = nbformat.read(next(results).executed, as_version=4)
     for cell in book.cells[2], book.cells[4]:
         cell.source = cell.source.replace("y.copy()", "y.copy(); a[250] += 0.0001")

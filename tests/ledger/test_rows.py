@@ -1,8 +1,8 @@
 import pytest
 
-from structcoco.ledger import claim, label, no_data, number
+from structcoco.ledger import Reconstruction, claim, label, no_data, number
 from structcoco.ledger.exhibits import exhibits
-from structcoco.ledger.report import as_records, as_text, headline, tally
+from structcoco.ledger.report import as_records, as_text, tally
 
 
 @pytest.mark.parametrize(
@@ -40,54 +40,63 @@ def test_nothing_empty_or_undefined_gets_a_verdict():
         number("id", "Table 1", "x", "1", float("nan"))
 
 
-def cell(where, computed, read=None, **options):
+OURS = Reconstruction("ours", "repeated error")
+MENDED = Reconstruction("mended", "corrected formula")
+LOST = no_data("id", "Table 4", "x", "The cell is lost.")
+
+
+def cell(where, computed, read=None, by=OURS, **options):
     row = number("id", where, "x", "1.0", computed, **options)
-    return row if read is None else row.under("ours", number("id", where, "x", "1.0", read))
+    return row if read is None else row.under(by, number("id", where, "x", "1.0", read))
 
 
-def test_a_reading_leaves_the_verdict_on_the_paper_as_written():
+def test_a_reconstruction_leaves_the_verdict_on_the_paper_as_printed():
     row = cell("Table 1", 2.0, read=1.01)
     (record,) = as_records({"paper": [row]})
     assert (record["computed"], record["verdict"], record["basis"]) == (2.0, "differs", "model")
-    assert [record[key] for key in ("reading", "reconstructed", "reconstructed_verdict")] == [
-        "ours",
-        1.01,
-        "matches",
-    ]
-    assert 'Under the reading "ours": 1.01 (matches)' in as_text({"paper": [row]})
+    keys = "reading", "reconstruction_kind", "reconstructed", "reconstructed_verdict"
+    assert [record[key] for key in keys] == ["ours", "repeated error", 1.01, "matches"]
+    assert '"ours" (repeated error): 1.01 (matches)' in as_text({"paper": [row]})
     with pytest.raises(ValueError, match="judges other"):
-        row.under("ours", number("other", "Table 1", "x", "1.0", 1.0))
+        row.under(OURS, number("other", "Table 1", "x", "1.0", 1.0))
 
 
-def test_each_exhibit_gets_one_outcome_from_the_rows_that_test_the_paper():
+def test_each_exhibit_gets_one_outcome_that_says_what_had_to_change():
     rows = [
+        cell("Abstract", 1.0, basis="stand-in"),
         *[cell("Table 10", 1.0)] * 3,
         cell("Table 10", 2.0),
         *[cell("Table 2, panel A", 1.0, basis="arithmetic")] * 39,
         cell("Table 2, panel B", 2.0),
         cell("Figure 3.3", 2.0, read=1.0),
+        cell("Figure 4", 2.0, read=1.0),
+        cell("Figure 4", 2.0, read=1.0, by=MENDED),
         cell("Section 4.1", 1.0),
-        *[cell("Section 4.1", 1.0).undecided("Unidentified.")] * 2,
-        cell("Abstract", 1.0, basis="stand-in"),
+        *[cell("Section 4.1", 1.0).untestable("Unidentified.")] * 2,
     ]
-    assert [(e.name, e.basis, e.outcome) for e in exhibits(rows)] == [
-        ("Table 2", "model", "not reproduced"),
-        ("Table 10", "model", "reproduced as printed"),
-        ("Figure 3.3", "model", "reproduced under our reading"),
-        ("Section 4.1", "model", "cannot be decided"),
-        ("Abstract", "stand-in", "reproduced as printed"),
+    assert [(exhibit.name, exhibit.outcome) for exhibit in exhibits(rows)] == [
+        ("Table 2", "not reproduced"),
+        ("Table 10", "reproduced as printed"),
+        ("Figure 3.3", "reproduced by repeating an error"),
+        ("Figure 4", "reproduced with a corrected formula"),
+        ("Section 4.1", "cannot be tested"),
+        ("Abstract", "reproduced with assumed inputs"),
     ]
-    assert headline(rows) == (
-        "Of 9 rows from a model or outside data, 4 match, 3 differ and 2 cannot be decided. "
-        "Under our reading, 5 match, 2 differ and 2 cannot be decided. "
-        "Of 1 row on inputs that we assumed, 1 matches. Of 39 rows of arithmetic, 39 match."
-    )
 
 
-def test_lost_cells_do_not_hide_what_the_others_show():
-    lost = [no_data("id", "Table 4", "x", "The cell is lost.")] * 3
-    assert exhibits(lost)[0].outcome == "cannot be decided"
-    assert exhibits([*lost, cell("Table 4", 2.0)])[0].outcome == "not reproduced"
+@pytest.mark.parametrize(
+    ("agree", "differ", "lost", "outcome"),
+    [
+        (6, 0, 2, "reproduced as printed"),
+        (6, 2, 1, "cannot be tested"),
+        (6, 3, 0, "not reproduced"),
+        (0, 3, 8, "not reproduced"),
+        (0, 0, 3, "cannot be tested"),
+    ],
+)
+def test_rows_that_cannot_be_tested_never_help_an_exhibit(agree, differ, lost, outcome):
+    rows = [cell("Table 4", 1.0)] * agree + [cell("Table 4", 2.0)] * differ + [LOST] * lost
+    assert exhibits(rows)[0].outcome == outcome
 
 
 def test_reports():
@@ -96,7 +105,7 @@ def test_reports():
         label("b", "Table 2", "y", "Max", "Min"),
         no_data("c", "Table 3", "z", "The cell is lost."),
     ]
-    assert tally(rows) == "1 matches, 1 differs and 1 cannot be decided"
+    assert tally(rows) == "1 matches, 1 differs and 1 cannot be tested"
     records = as_records({"paper": rows})
     assert [(r["printed"], r["decimals"]) for r in records] == [
         (1.5, 2),

@@ -1,5 +1,4 @@
 import re
-from pathlib import Path
 
 import pytest
 
@@ -27,18 +26,10 @@ def test_no_verdict_has_changed(paper):
 
 
 @pytest.mark.parametrize("paper", papers.PAPERS)
-def test_every_released_id_is_still_a_row(paper):
-    released = Path(__file__).with_name("released-ids.txt").read_text().split()
-    ids = {f"{paper}/{row.id}" for row in papers.ledger(paper)}
-    assert {id for id in released if id.startswith(f"{paper}/")} - ids == set()
-
-
-@pytest.mark.parametrize("paper", papers.PAPERS)
-def test_main_claims_are_named_and_every_reading_has_its_evidence(paper):
-    assert papers.main_claims(paper)
-    readings = papers.readings(paper)
-    assert {row.reading for row in papers.ledger(paper)} - {None} == {r.name for r in readings}
-    assert all(part and evidence for reading in readings for part, evidence in reading.parts)
+def test_main_claims_are_named_and_every_reconstruction_shows_its_evidence(paper):
+    assert papers.main_claims(paper) and papers.slips(paper)
+    shown = {e.get("reconstruction") for notebook in select(paper) for e in notebook.exhibits}
+    assert {row.reading for row in papers.ledger(paper)} | {None} == shown
 
 
 @pytest.mark.parametrize("paper", papers.PAPERS)

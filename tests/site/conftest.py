@@ -65,7 +65,7 @@ def without_scripts(browser):
 def extension(monkeypatch):
     """The book's Sphinx extension, outside any repository."""
     monkeypatch.syspath_prepend(SITE.parents[1])
-    for name in ("GITHUB_REPOSITORY", "GITHUB_SERVER_URL", "GITHUB_SHA"):
+    for name in ("GITHUB_REPOSITORY", "GITHUB_SERVER_URL", "GITHUB_SHA", "STRUCTCOCO_SITE"):
         monkeypatch.delenv(name, raising=False)
     return importlib.import_module("extension")
 

@@ -49,7 +49,7 @@ def test_a_link_opens_its_row_even_past_a_filter(address, phone):
     for query in ("", "?paper=meng&verdict=unknown"):
         phone.goto(f"{address}{PAGE}{query}#{ROW}")
         expect(phone.locator(f"#{ROW}")).to_be_in_viewport()
-    phone.locator(f"#{ROW} a").click()
+    phone.locator(f"#{ROW} a:not(.where)").click()
     assert phone.url == f"{address}{PAGE}#{ROW}"
 
 
@@ -61,3 +61,39 @@ def test_without_scripts_every_row_is_there_and_no_dead_form(address, without_sc
     page.locator(f"details:has(#{ROW}) summary").click()
     expect(page.locator(f"#{ROW}")).to_be_visible()
     expect(page.locator(f"#{ROW} [data-column=Printed]")).to_have_text("2.3")
+
+
+@pytest.mark.parametrize(
+    ("query", "paper", "where"),
+    [
+        ("Table 6 of Meng", "meng", r"Table 6\b"),
+        ("Meng Table 4A", "meng", r"Table 4(A|, panel A)"),
+        ("Boursicot's Figure 1", "boursicot", r"Figure 1\b"),
+    ],
+)
+def test_an_exhibit_is_found_by_its_name(address, phone, ledger, query, paper, where):
+    phone.goto(address + PAGE)
+    phone.get_by_label("Search the rows").fill(query)
+    wanted = ledger[(ledger["paper"] == paper) & ledger["where"].str.match(f".*{where}")]
+    assert sorted(phone.evaluate(SHOWN)) == sorted(wanted.index) != []
+
+
+def test_back_restores_the_search_and_the_place(address, phone):
+    phone.goto(address + PAGE)
+    box = phone.get_by_label("Search the rows")
+    box.fill("not reproduced")
+    first = phone.evaluate(SHOWN)
+    for row in first[:2]:
+        phone.locator(f"[id='{row}'] a[href^='#']").click()
+    box.fill("audits")
+    phone.go_back()
+    expect(box).to_have_value("not reproduced")
+    assert phone.evaluate(SHOWN) == first
+
+    phone.get_by_role("button", name="Clear").click()
+    phone.locator(f"details:has(#{ROW}) summary").click()
+    link = phone.get_by_role("link", name="rounded first").last
+    link.click()
+    phone.wait_for_url("**/default-risk.html*")
+    phone.go_back()
+    expect(link).to_be_in_viewport()

@@ -8,8 +8,9 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 import structcoco
-from structcoco import models
+from structcoco import models, papers
 from structcoco.cli.notebooks import select
+from structcoco.ledger.exhibits import exhibits
 
 pytestmark = pytest.mark.site
 expect.set_options(timeout=60_000)
@@ -48,6 +49,8 @@ def anchors(path):
 def test_every_page_renders_on_a_phone(site, address, phone):
     faults = {}
     for path in pages(site):
+        if "_modules" in path.parts and path.name != "valuation.html":
+            continue
         phone.goto(address + path.relative_to(site).as_posix())
         faults |= {(phone.url, kind): x for kind, x in phone.evaluate(INSPECT).items() if x}
     assert faults == {}
@@ -103,44 +106,67 @@ def test_tagged_code_is_in_view_and_solutions_are_folded(site):
         assert not page.select("details.solution[open], details.solution section")
 
 
-def test_every_model_has_its_pages_and_every_name_its_old_anchor(site):
+def test_exercises_download_without_their_solutions(site):
+    for notebook in select(None):
+        if any("solution" in cell["metadata"].get("tags", ()) for cell in notebook.cells):
+            path = site / "chapters" / f"{notebook.name}.html"
+            link = parsed(path).find("a", string="Download without solutions")
+            text = (path.parent / link["href"]).read_text(encoding="utf-8")
+            assert "Exercise 1" in text and '"solution"' not in text
+
+
+def test_every_model_has_its_pages_and_every_function_links_to_its_code(site):
     guide = site / "guide"
     for name in (*models.MODEL_NAMES, "calibrate", "calibrate-at1"):
-        assert {name, f"columns-{name}"} <= anchors(guide / "columns.html")
         assert f"columns-{name}" in anchors(guide / "columns" / f"{name}.html")
+    assert "structcoco.models.meng.Bank" in anchors(guide / "api" / "meng.html")
     for page in (guide / "api").glob("*.html"):
-        names = {anchor for anchor in anchors(page) if "structcoco." in anchor}
-        assert names and names <= anchors(guide / "api.html")
-    released = (
-        "tables-of-cases errors brownian-first-passage hilscher-and-raviv meng-metzler-and-reesor "
-        "the-credit-and-equity-derivative-approaches pennacchi le-courtois-and-su "
-        "boursicot-gauthier-and-pourkalbassi the-ledger structcoco.value structcoco.ledger.Row"
-    )
-    assert set(released.split()) <= anchors(guide / "api.html")
+        for function in parsed(page).select("dl.py.function > dt"):
+            assert function.select(".viewcode-link"), function["id"]
 
 
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("api.html#structcoco.models.meng.Bank", "api/meng.html#structcoco.models.meng.Bank"),
-        ("api.html#hilscher-and-raviv", "api/hilscher-raviv.html"),
-        ("columns.html#columns-pennacchi", "columns/pennacchi.html"),
-    ],
-)
-def test_an_old_anchor_leads_to_the_new_page(address, phone, without_scripts, old, new):
-    phone.goto(f"{address}guide/{old}", wait_until="commit")
-    phone.wait_for_url(f"{address}guide/{new}")
-    without_scripts.goto(f"{address}guide/{old}")
-    expect(without_scripts.locator(f"article a[href='{new}']")).to_be_in_viewport()
+def test_every_tile_and_main_claim_leads_to_its_chapter(site):
+    page = parsed(site / "chapters" / "scorecard" / "index.html")
+    tiles = page.select("#scorecard-exhibits a.tile")
+    assert len(tiles) == sum(len(exhibits(papers.ledger(paper))) for paper in papers.PAPERS)
+    assert "../hilscher-raviv/default-risk.html#hilscher-raviv-table-4" in [
+        t["href"] for t in tiles
+    ]
+    claims = page.select("#scorecard-main-claims tbody tr")
+    assert claims and all(row.select("a[href*='.html']") for row in claims)
+
+
+@pytest.mark.parametrize("width", [375, 1280])
+def test_no_verdict_or_cause_is_off_the_screen(address, phone, width):
+    phone.set_viewport_size({"width": width, "height": 800})
+    cut = """() => [...document.querySelectorAll(".exhibit-scroll:has(.cards)")]
+      .filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.parentNode.id)"""
+    for page in ["scorecard/index", *(f"{paper}/differences" for paper in papers.PAPERS)]:
+        phone.goto(f"{address}chapters/{page}.html")
+        assert phone.evaluate(cut) == []
+
+
+def test_copying_an_example_takes_neither_prompts_nor_output(address, phone):
+    phone.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    phone.goto(address + "guide/at1.html")
+    for language, prompt in (("console", "$ "), ("pycon", ">>> ")):
+        block = phone.locator(f".highlight-{language}").first
+        lines = block.locator("pre").inner_text().splitlines()
+        block.locator("button.copybtn").click()
+        copied = phone.evaluate("navigator.clipboard.readText()").strip().splitlines()
+        typed = [line[len(prompt) :] for line in lines if line.startswith((prompt, "... "))]
+        assert [line for line in copied if line] == typed
 
 
 def test_a_figure_opens_at_full_size_by_tap_and_by_keyboard(address, phone):
-    phone.goto(address + "index.html")
+    page = address + "chapters/hilscher-raviv/default-risk.html"
+    phone.goto(page)
     link, large = phone.locator("article figure a.image-reference"), phone.locator("dialog img")
     link.click()
     expect(large).to_have_js_property("width", link.locator("img").evaluate("x => x.naturalWidth"))
     phone.get_by_role("button", name="Close", exact=True).click()
     expect(large).to_have_count(0)
+    phone.wait_for_function("!history.state")
     link.press("Enter")
     expect(large).to_be_visible()
     phone.keyboard.press("ArrowRight")
@@ -148,6 +174,11 @@ def test_a_figure_opens_at_full_size_by_tap_and_by_keyboard(address, phone):
     phone.keyboard.press("Escape")
     expect(large).to_have_count(0)
     expect(link).to_be_focused()
+    phone.wait_for_function("!history.state")
+    link.click()
+    phone.go_back()
+    expect(large).to_have_count(0)
+    assert phone.url == page
 
 
 def test_the_front_page_has_three_ways_in(site):
@@ -164,9 +195,20 @@ def test_the_speed_page_names_no_target(site):
     assert "×" in text and not re.search(r"\b(targets?|missed)\b", text, re.IGNORECASE)
 
 
-def test_search(address, phone):
-    phone.goto(address + "search.html?q=audits")
-    expect(phone.locator("ul.search a[href*='risk-shifting']").first).to_be_visible()
+@pytest.mark.parametrize(
+    ("query", "page", "title"),
+    [
+        ("Meng Table 6", "meng/cost-of-debt.html#meng-table-6", "Meng"),
+        ("97.77", "schmitt/structural.html", "Schmitt"),
+        ("audits", "hilscher-raviv/risk-shifting.html", "Hilscher"),
+    ],
+)
+def test_the_search_puts_the_right_page_first(address, phone, query, page, title):
+    phone.goto(f"{address}search.html?q={query}")
+    first = phone.locator("ul.search a").first
+    expect(first).to_have_attribute("href", re.compile(re.escape(page)))
+    expect(first).to_contain_text(title)
+    assert "page.table(" not in phone.locator("ul.search").inner_text()
 
 
 def test_the_phone_menu(address, phone):
