@@ -32,8 +32,8 @@ def test_a_row_shows_its_id_basis_and_reconstruction_and_its_text_stays_text(ext
     row = page.select_one("#meng-loss")
     assert [link["href"] for link in row.select("a:not(.where)")] == ["#meng-loss", "evidence.html"]
     assert row.get_text() == (
-        "-<b>50% & up</b> Table 2, panel A · loss -1.50 3.250 differs the paper's inputs  Cause: =a_b "
-        "With the reconstruction “filed” (assumed inputs) -1.50 -1.500 matches "
+        "-<b>50% & up</b> Table 2, panel A · loss -1.50 3.250 differs the paper's inputs  "
+        "Cause: =a_b With the reconstruction “filed” (assumed inputs) -1.50 -1.500 matches "
     )
     assert "Figure 1 not reproduced" in page.get_text()
     latex = extension.ledger_page.as_latex("meng", ROWS)
