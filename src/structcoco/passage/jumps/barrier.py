@@ -25,7 +25,7 @@ class JumpBarrier(SolvedClaims):
 
     The drift offsets the mean jump, so that the asset grows at r − q. The methods are those of
     `Barrier`. Each probability behind a claim is refined until it moves by less than 1e-6, or
-    `ConvergenceError` is raised. See :ref:`methods-jumps`.
+    `ConvergenceError` is raised. See :ref:`methods-barrier-claims`.
 
     References
     ----------

@@ -37,7 +37,7 @@ class RegimeBarrier(SolvedClaims):
     `process` gives the risk-neutral switching, volatilities and jumps. Its drift is replaced by the
     one at which the asset grows at r − q in every regime. The methods are those of `Barrier`. Each
     probability behind a claim is inverted to 1e-8, or `ConvergenceError` is raised. See
-    :ref:`methods-wiener-hopf`.
+    :ref:`methods-barrier-claims`.
 
     References
     ----------
