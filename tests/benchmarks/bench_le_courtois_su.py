@@ -13,12 +13,12 @@ from structcoco.models.le_courtois_su import (
     simulate,
     simulate_passage_probability,
 )
-from structcoco.papers.le_courtois_su import scenarios
-from structcoco.passage.regimes.wiener_hopf import fluid_matrices
+from structcoco.papers.le_courtois_su import inputs
+from structcoco.passage.regimes import fluid_matrices
 from tests.benchmarks.harness import Comparison, Growth, Tradeoff, measure, ratio, side_by_side
 
-CASE = scenarios.illustration()
-PROCESS, DISTANCE, YEARS = CASE.jumps, CASE.distances[0], scenarios.YEARS
+CASE = inputs.illustration()
+PROCESS, DISTANCE, YEARS = CASE.jumps, CASE.distances[0], np.arange(1.0, 31.0)
 PROBLEM = "Regime-switching probability curve"
 
 
@@ -118,9 +118,9 @@ def bench_tradeoff():
     for paths in (1_000, 10_000, 100_000):
 
         def simulated(paths=paths):
-            found = simulate_passage_probability(
+            estimate = simulate_passage_probability(
                 PROCESS, DISTANCE, YEARS, start_regime=2, paths=paths
             )
-            return found.value
+            return estimate.value
 
         yield point("Exact simulation", simulated, 1)

@@ -1,181 +1,178 @@
-"""The paper's propositions, closed forms and conclusions, each put to a test."""
+"""The paper's propositions, closed forms and conclusions, judged on the pages' frames."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 
-import numpy as np
 import pandas as pd
 
-from structcoco.ledger import Row, claim, no_data
-from structcoco.models.le_courtois_su import Bank, value
+from structcoco.ledger import Reconstruction, Row, claim, no_data
 from structcoco.papers.common import signed
-from structcoco.papers.le_courtois_su import curves, fluid, pricing, printed, returns
-from structcoco.papers.le_courtois_su.curves import JUMPS, MATCHED, PRINTED
-from structcoco.papers.le_courtois_su.scenarios import EVENTS, MEASURES, YEARS, Illustration
 
-MENDED = "slips mended"
-
-_NAMES = {
-    "equity": "equity",
-    "bonds": "the bonds",
-    "deposits": "the deposits",
-    "coco": "the CoCos",
-    "deposit_insurance": "the deposit insurance",
-    "bank_value": "the bank",
+JUMPS = "Jumps (Table 2)"
+DIFFUSION = "Diffusion (Table 1)"
+MATCHED = "Matched diffusion"
+CLAIMS = {
+    "equity": "Equity S",
+    "bonds": "Bonds B",
+    "deposits": "Deposits D",
+    "coco": "CoCos C",
+    "deposit_insurance": "Insurance DI",
+    "bank_value": "Bank v",
 }
-_NOISE = "within 4 standard errors"
+CORRECTED = Reconstruction(
+    "slips mended",
+    "corrected formula",
+    (
+        (
+            "We deduct the payout from the assets' growth, even in what we call as printed.",
+            "Otherwise the formulas invert a singular matrix.",
+        ),
+        (
+            "We scale the assets at a barrier by that barrier, not by today's assets.",
+            "Proposition 4 has this factor, and so does one term of the CoCos' formula.",
+        ),
+        (
+            "We give the CoCo holders' shares the tax, the signs and the fall to default that the "
+            "formula for equity has.",
+            "The CoCo holders receive the same shares that Section 4.1 values.",
+        ),
+        (
+            "We count a jump's overshoot once, and floor the insurer's payment in each outcome.",
+            "Sections 4.3 and 4.4 define the two claims so.",
+        ),
+    ),
+)
+
+_STATEMENTS = {
+    "Lemma 1": "The weights of the Esscher measure average to one.",
+    "Proposition 1": "A matrix exponential gives the transform of the time spent in each regime.",
+    "Proposition 2": "Equation 2 makes the assets earn the interest rate.",
+    "Proposition 3": "The Esscher measure keeps the process's form, with the stated parameters.",
+}
+_FORMS = {
+    "equity": ("Section 4.1", "equity"),
+    "bonds": ("Section 4.2", "the bonds"),
+    "deposits": ("Section 4.2", "the deposits"),
+    "deposit_insurance": ("Section 4.3", "the deposit insurance"),
+    "coco": ("Section 4.4", "the CoCos"),
+    "bank_value": ("Section 4.5", "the whole bank"),
+}
+_NOISE = "within 4 standard errors of simulation"
 _CURVES = "years 1 to 30, under both measures"
 
 
-def _agrees(exact: pd.Series, simulated: pd.Series, error: pd.Series) -> pd.Series:
-    return (exact - simulated).abs() <= 4 * error
+def _agrees(frame: pd.DataFrame) -> pd.Series:
+    return (frame["formula"] - frame["simulated"]).abs() <= 4 * frame["standard_error"]
 
 
-def measure_change(case: Illustration) -> Iterator[Row]:
-    """Section 2."""
-    year = returns.reweighted_year(case, 0)
-    holds = _agrees(year["Formula"], year["Simulated"], year["Standard error"])
-    for where, what, tested in (
-        ("Lemma 1", "The Esscher density is a martingale.", "its one-year mean"),
-        (
-            "Proposition 2",
-            "Equation 2 makes the discounted assets a martingale.",
-            "their one-year mean",
-        ),
-        (
-            "Proposition 3",
-            "Under the Esscher measure the process keeps its form, with the stated parameters.",
-            "three one-year moments",
-        ),
-    ):
-        over = f"{tested} on reweighted paths, {_NOISE}"
-        found = holds[year["Result tested"] == where]
-        yield claim(where.lower().replace(" ", "-"), f"Section 2, {where}", what, found, over=over)
-    thetas = [process.esscher_parameters(case.rate) for process in (case.diffusion, case.jumps)]
+def section_2(means: pd.DataFrame) -> Iterator[Row]:
+    """Formulas beside simulated means, by the result that states them."""
+    for result, tested in means.groupby("result"):
+        yield claim(
+            result.lower().replace(" ", "-"),
+            f"Section 2, {result}",
+            _STATEMENTS[result],
+            _agrees(tested),
+            over=f"means over one year of Table 2's model, {_NOISE}",
+        )
+
+
+def esscher_sign(transformed: pd.DataFrame) -> Iterator[Row]:
+    """The Esscher parameter θ, by model and regime."""
+    theta = transformed["theta"]
+    solutions = " and ".join(signed(value, ".4f") for value in theta[DIFFUSION])
     yield claim(
         "esscher-positive",
         "Section 2",
-        "Equation 2 has a positive solution θ in each regime.",
-        np.array(thetas) > 0,
+        "The Esscher parameter θ, which solves equation 2, is positive in each regime.",
+        theta > 0,
         over="both regimes of Tables 1 and 2",
-        cause="θ is negative where assets outgrow the interest rate. Table 1's solutions are "
-        + " and ".join(signed(theta, ".4f") for theta in thetas[0])
-        + ".",
+        cause=f"It is negative where assets outgrow the interest rate. Table 1 needs {solutions}.",
     )
 
 
-def factorisation(case: Illustration) -> Iterator[Row]:
-    """Sections 3 and 4.6."""
-    hard = fluid.hard_case_results()
-    yield claim(
-        "proposition-4",
-        "Section 3, Proposition 4",
-        "The Wiener–Hopf factor gives the law of first passage.",
-        _agrees(hard["probability"], hard["simulated"], hard["error"]),
-        over=f"the one-year probability for {len(hard)} processes, {_NOISE} of simulation",
-    )
-    distinct = hard["roots"] == hard["needed"]
-    failures = [name[0].lower() + name[1:] for name in hard["case"][~distinct]]
-    yield claim(
-        "lemma-2",
-        "Section 3, Lemma 2",
-        "det K(β) has 2n distinct roots with a negative real part.",
-        distinct,
-        over=f"the same {len(hard)} processes",
-        cause="It holds for Table 2. It fails for: " + "; ".join(failures) + ".",
-    )
-    routes = curves.cross_check(case, 10.0, 0)
-    yield claim(
-        "laplace-transforms",
-        "Section 4.6",
-        "Inverting E exp(−κτ)/κ gives the conversion and default probabilities.",
-        _agrees(routes["ours"], routes["simulated"], routes["error"]),
-        over=f"ten years, three models and both measures, {_NOISE} of simulation",
-    )
-
-
-def closed_forms(bank: Bank) -> Iterator[Row]:
-    """Sections 4.1 to 4.5. The paper gives no inputs, but a formula must hold for any."""
-    sections = "4.1", "4.2", "4.2", "4.4", "4.3", "4.5"
-    ours, theirs = asdict(value(bank)), asdict(printed.closed_forms(bank))
-    mended = asdict(printed.closed_forms(bank, ()))
-    alone = {slip: asdict(printed.closed_forms(bank, [slip])) for slip in printed.SLIPS}
-    for (name, words), section in zip(pricing.CLAIMS.items(), sections, strict=True):
-        slips = [
-            text for k, text in printed.SLIPS.items() if not _equal(alone[k][name], ours[name])
-        ]
-        as_written, as_meant = (
-            claim(
-                f"closed-form-{name.replace('_', '-')}",
-                f"Section {section}",
-                f"The closed form for {_NAMES[name]}, {words.split()[-1]}, equals the expectation "
-                "that defines it.",
-                _equal(form[name], ours[name]),
-                over=f"on our bank it gives {form[name]:.3f}, and the definition {ours[name]:.3f}",
-                cause=". ".join(slips) + ".",
-            )
-            for form in (theirs, mended)
-        )
-        yield as_written.under(MENDED, as_meant)
-
-
-def _equal(closed_form: float, expectation: float) -> bool:
-    """Two exact routes to one number differ only by the error of quadrature."""
-    return abs(closed_form - expectation) < 1e-8
-
-
-def illustration(case: Illustration) -> Iterator[Row]:
-    """Section 5."""
-    moments = [
-        [process.moments(year, start_regime=case.start_regime) for year in YEARS]
-        for process in (case.jumps, case.diffusion)
-    ]
+def equal_moments(moments: pd.DataFrame) -> Iterator[Row]:
+    """The moments of the log return, by model and horizon."""
+    jumps, diffusion = moments.loc[JUMPS], moments.loc[DIFFUSION]
+    years = jumps.index.to_numpy()
     # Table 1 prints its drifts to two decimals and its volatilities to four.
-    equal = [
-        abs(a.mean - b.mean) <= 5e-3 * t and abs(a.variance**0.5 - b.variance**0.5) <= 5e-5 * t**0.5
-        for a, b, t in zip(*moments, YEARS, strict=True)
-    ]
+    means = abs(jumps["mean"] - diffusion["mean"]) <= 5e-3 * years
+    deviations = abs(jumps["variance"] ** 0.5 - diffusion["variance"] ** 0.5) <= 5e-5 * years**0.5
     yield claim(
         "moments-equal",
         "Section 5",
-        "The two models have the same first two moments.",
-        equal,
-        over="years 1 to 30, to the precision of Table 1",
+        "The models with and without jumps have the same mean and variance.",
+        means & deviations,
+        over=f"horizons of {years[0]:g} to {years[-1]:g} years, to the precision of Table 1",
         cause="Table 1 leaves out the jumps' mean, and half of their variance.",
     )
-    found = curves.term_structures(case, YEARS)
-    for event, panel in zip(EVENTS, "ab", strict=True):
-        name = event.lower()
-        yield no_data(
-            f"figure-1-{name}",
-            f"Figure 1({panel})",
-            f"The {name} probability follows the curves drawn.",
-            "Our copy has no pictures, and the text quotes no value from them.",
-            is_claim=True,
+
+
+def proposition_4(payments: pd.DataFrame) -> Iterator[Row]:
+    """Payments at the barrier, by formula and simulation."""
+    yield claim(
+        "proposition-4",
+        "Section 3, Proposition 4",
+        "One matrix, the Wiener–Hopf factor, values cash or assets paid when a barrier is passed.",
+        _agrees(payments),
+        over=f"payments at the paper's trigger, in each regime of Table 2, {_NOISE}",
+    )
+
+
+def lemma_2(cases: pd.DataFrame) -> Iterator[Row]:
+    """The roots found and needed, by case.
+
+    One counterexample refutes a lemma. A share of the cases would only reflect which we chose.
+    """
+    failures = cases.index[cases["roots"] != cases["needed"]]
+    yield claim(
+        "lemma-2",
+        "Section 3, Lemma 2",
+        "The factor's equation always has two distinct stable roots for each regime.",
+        failures.empty,
+        over=f"Table 2, and {len(cases) - 1} variants of it that we chose",
+        cause=f"It holds for Table 2, but not for: {'; '.join(failures).lower()}.",
+        basis="stand-in",
+    )
+
+
+def laplace_transforms(routes: pd.DataFrame) -> Iterator[Row]:
+    """Probabilities by inversion and by simulation."""
+    yield claim(
+        "laplace-transforms",
+        "Section 4.6",
+        "Inverting a Laplace transform gives the probabilities of conversion and default.",
+        _agrees(routes),
+        over=f"ten years, three models and both measures, {_NOISE}",
+    )
+
+
+def closed_forms(forms: pd.DataFrame) -> Iterator[Row]:
+    """Each claim as printed, corrected, and from its definition, on the bank that we assume."""
+    for form in forms.itertuples():
+        where, words = _FORMS[form.Index]
+        cause = "It puts today's assets in place of those at the barrier."
+        if form.Index == "coco":
+            cause += " Its value for the holders' shares has four more slips."
+        elif form.Index in ("deposit_insurance", "bank_value"):
+            cause += " It also floors the insurer's average payment, not each payment."
+        as_printed, corrected = (
+            claim(
+                f"closed-form-{form.Index.replace('_', '-')}",
+                where,
+                f"The closed form for {words} equals the expectation that defines it.",
+                # Two exact routes to one number differ only by the error of quadrature.
+                abs(result - form.definition) < 1e-8,
+                over=f"on our bank it gives {result:.3f}, and the definition {form.definition:.3f}",
+                cause=cause,
+                basis="stand-in",
+            )
+            for result in (form.as_printed, form.corrected)
         )
-        higher = {
-            model: np.array([found[m, event, JUMPS] > found[m, event, model] for m in MEASURES])
-            for model in (PRINTED, MATCHED)
-        }
-        yield claim(
-            f"{name}-higher",
-            f"Figure 1({panel})",
-            f"The {name} probability is higher in Table 2's model than in Table 1's.",
-            higher[PRINTED],
-            over=_CURVES,
-        )
-        real, esscher = (YEARS[np.argmin(holds) - 1] for holds in higher[MATCHED])
-        yield claim(
-            f"jumps-raise-{name}",
-            "Section 5",
-            f"At equal first and second moments, jumps raise the {name} probability.",
-            higher[MATCHED],
-            over=_CURVES,
-        ).undecided(
-            "It turns on the horizon, which the text does not give. It holds up to year "
-            f"{real:g} under the real-world measure and year {esscher:g} under the Esscher "
-            "measure. After that, jumps lower it."
-        )
+        yield as_printed.under(CORRECTED, corrected)
+
+
+def price_experiment() -> Iterator[Row]:
+    """The introduction promises an experiment on prices, which the text does not hold."""
     yield no_data(
         "price-experiment",
         "Section 1",
@@ -183,3 +180,46 @@ def illustration(case: Illustration) -> Iterator[Row]:
         "It computes no price, varies no regime, and gives no coupon, payout, tax or recovery.",
         is_claim=True,
     )
+
+
+def _higher_with_jumps(curves: pd.DataFrame, event: str, rival: str) -> pd.DataFrame:
+    """A row for each whole year, and a column for each measure."""
+    by_model = curves[event].unstack(["model", "measure"]).loc[range(1, 31)]
+    return by_model[JUMPS] > by_model[rival]
+
+
+def figure_1(curves: pd.DataFrame) -> Iterator[Row]:
+    """The probabilities by measure, model and horizon, for the paper's two models."""
+    for event, where in ("conversion", "Figure 1(a)"), ("default", "Figure 1(b)"):
+        yield no_data(
+            f"figure-1-{event}",
+            where,
+            f"The {event} probability follows the curves drawn.",
+            "Our copy has no pictures, and the text quotes no value from them.",
+            is_claim=True,
+        )
+        yield claim(
+            f"{event}-higher",
+            where,
+            f"The {event} probability is higher in Table 2's model than in Table 1's.",
+            _higher_with_jumps(curves, event, DIFFUSION),
+            over=_CURVES,
+        )
+
+
+def effect_of_jumps(curves: pd.DataFrame) -> Iterator[Row]:
+    """The same frame, for the diffusion that does have the jump model's moments."""
+    for event in curves:
+        higher = _higher_with_jumps(curves, event, MATCHED)
+        last_year = higher.cummin().sum()
+        yield claim(
+            f"jumps-raise-{event}",
+            "Section 5",
+            f"At the same mean and variance, jumps raise the {event} probability.",
+            higher,
+            over=_CURVES,
+        ).untestable(
+            "It turns on the horizons of Figure 1, which our copy has lost. It holds up to year "
+            f"{last_year['Real-world']} under the real-world measure and year "
+            f"{last_year['Esscher']} under the Esscher measure. After that, jumps lower it."
+        )

@@ -4,35 +4,44 @@ from collections.abc import Iterator
 
 from structcoco.fields import Array
 from structcoco.ledger import Slip
-from structcoco.models.le_courtois_su import Bank, value
+from structcoco.models.le_courtois_su import example_bank, value
 from structcoco.papers.common import signed
-from structcoco.papers.le_courtois_su import curves, fluid, pricing, printed, returns
-from structcoco.papers.le_courtois_su.scenarios import Illustration
+from structcoco.papers.le_courtois_su.inputs import hard_cases, illustration
+from structcoco.papers.le_courtois_su.reconstruction import (
+    closed_forms,
+    probability_by_roots,
+    stable_roots,
+)
+from structcoco.passage.regimes import RegimeProcess
 
 
 def _pair(values: Array, places: int) -> str:
     return " and ".join(signed(value, f".{places}f") for value in values)
 
 
-def in_the_process(case: Illustration) -> Iterator[Slip]:
+def in_the_process() -> Iterator[Slip]:
     """Sections 2, 3 and 5."""
-    readings = returns.volatility_readings(case.jumps).to_numpy()
-    steps = curves.attribution(case, 10.0).iloc[:, 0]
+    case = illustration()
+    matched = case.jumps.matched_diffusion()
+
+    def converts(process: RegimeProcess, phase: str = "diffusion") -> str:
+        start = phase, case.start_regime
+        return f"{probability_by_roots(process, case.distances[0], 10, start):.2%}"
+
     yield Slip(
         "Table 1",
-        "Matching the moments leaves out the jumps' mean. The volatilities are those that follow "
-        "from E[Y²] = 1/η², where an exponential has 2/η².",
-        f"The drifts should be {_pair(case.jumps.cumulant_rate(1), 3)}, and the volatilities "
-        f"{_pair(readings[0], 4)}. The diffusion's real-world conversion probability at ten years "
-        f"is {steps.iloc[0]:.2f}% as printed, and {steps.iloc[3]:.2f}% matched.",
+        "The diffusion is said to have the jump model's mean and variance. It leaves out the "
+        "jumps' mean and half of their variance.",
+        f"The drifts should be {_pair(matched.drift, 3)}, and the volatilities "
+        f"{_pair(matched.volatility, 4)}. The diffusion's real-world probability of conversion in "
+        f"ten years is {converts(case.diffusion)} as printed, and {converts(matched)} matched.",
     )
     yield Slip(
         "Table 3",
-        "With the phases ordered as in Definition 1, Y₀ starts inside an upward jump. J₀ = (0, 1)′ "
-        "needs Y₀ = (0, 0, 0, 1, 0, 0)′.",
-        f"The jump model's real-world conversion probability at ten years is "
-        f"{100 * curves.printed_start(case, 10.0)[0]:.2f}% as printed, and {steps.iloc[4]:.2f}% "
-        "corrected.",
+        "The starting phase Y₀ lies inside an upward jump. A start in the second regime, between "
+        "jumps, is Y₀ = (0, 0, 0, 1, 0, 0)′.",
+        "The jump model's real-world probability of conversion in ten years is "
+        f"{converts(case.jumps, 'up')} as printed, and {converts(case.jumps)} corrected.",
     )
     yield Slip(
         "Section 2",
@@ -45,67 +54,82 @@ def in_the_process(case: Illustration) -> Iterator[Slip]:
         "The last form of the Laplace exponent lacks the −1 in its jump term.",
         "None: the parameters that the proposition states are right.",
     )
-    hard = fluid.hard_case_results().set_index("case").loc["Three identical regimes"]
+    roots = stable_roots(hard_cases()["Three identical regimes"], case.rate[0])
     yield Slip(
         "Lemma 2",
-        "The roots need not be distinct, and each regime without volatility removes one.",
-        f"None for Table 2. Three identical regimes have {hard['roots']:g} distinct stable roots, "
-        f"where the method needs {hard['needed']:g}.",
+        "The roots are said to be distinct, two for each regime. They can repeat, and a regime "
+        "without volatility can lose one.",
+        f"None for Table 2. Three identical regimes have {len(roots)} distinct stable roots, "
+        "where the method needs two each.",
     )
 
 
-def in_the_prices(bank: Bank) -> Iterator[Slip]:
-    """Section 4, sized on the assumed bank."""
+def in_the_prices() -> Iterator[Slip]:
+    """Section 4, sized on the bank that we assume."""
+    bank = example_bank()
     right = value(bank)
 
     def coco(slip: str) -> str:
-        wrong = printed.closed_forms(bank, [slip]).coco
+        wrong = closed_forms(bank, [slip])["coco"]
         return f"The CoCos are worth {wrong:.3f} instead of {right.coco:.3f}."
 
     yield Slip(
         "Equation 2, Section 4.1",
-        "The martingale condition omits the payout, so Q + diag(φ(1) − r) is Q, which has no "
-        "inverse. The condition must be φ(1) = r − δ.",
-        "As printed, S and C₂ are undefined. The sizes below have δ in the drift.",
+        "The assets grow at the interest rate r although they pay out δ. The formulas then invert "
+        "Q, which has no inverse. The growth must be r − δ.",
+        "As printed, equity and the CoCos are undefined. The sizes below use r − δ.",
     )
-    level = printed.closed_forms(bank, ["barrier"])
+    unscaled = closed_forms(bank, ["barrier"])
     yield Slip(
         "Sections 4.1 to 4.5",
-        "The assets at a barrier are scaled by V₀ instead of the barrier: Proposition 4's factor "
-        "exp(wb) is lost, except in the second term of C₂.",
-        f"On our assumed bank the insurance is worth {level.deposit_insurance:.3f} instead of "
-        f"{right.deposit_insurance:.3f}, and equity {level.equity:.3f} instead of "
+        "The assets at a barrier are scaled by today's assets V₀ instead of by the barrier. "
+        "Proposition 4's factor exp(wb) is lost in every term but one.",
+        f"On our assumed bank the insurance is worth {unscaled['deposit_insurance']:.3f} instead "
+        f"of {right.deposit_insurance:.3f}, and equity {unscaled['equity']:.3f} instead of "
         f"{right.equity:.3f}.",
     )
-    high = bank.replace(debt_recovery=pricing.HIGH_RECOVERY)
+    rich = bank.replace(debt_recovery=0.98)
     yield Slip(
         "Section 4.3",
-        "The last step moves the insurance's floor at zero outside the expectation.",
-        "None while the recovery never exceeds what depositors are owed. At π₂ = "
-        f"{high.debt_recovery:g} the insurance is worth "
-        f"{printed.closed_forms(high, ['floor']).deposit_insurance:.4f} instead of "
-        f"{value(high).deposit_insurance:.4f}.",
+        "The insurer's payment cannot be negative in any outcome. The last step applies that floor "
+        "only to the average payment.",
+        "None while depositors never recover more than they are owed. If creditors recover "
+        f"{rich.debt_recovery:.0%} of the assets, the insurance is worth "
+        f"{closed_forms(rich, ['floor'])['deposit_insurance']:.4f} instead of "
+        f"{value(rich).deposit_insurance:.4f}.",
     )
     where = "Section 4.4, C₂"
-    yield Slip(where, "The payout in terms 2 and 5 lacks the factor 1 − γ.", coco("tax"))
-    yield Slip(where, "Terms 4 and 5 are added. Like S₄, they must be subtracted.", coco("signs"))
     yield Slip(
         where,
-        "The passage from conversion to default runs from V₀. It must run from the first barrier.",
+        "In the value of the CoCo holders' shares, the payout escapes tax: terms 2 and 5 lack the "
+        "factor 1 − γ.",
+        coco("tax"),
+    )
+    yield Slip(
+        where,
+        "Terms 4 and 5 are the flows that would follow default. They are added, and must be "
+        "subtracted, as they are for equity.",
+        coco("signs"),
+    )
+    yield Slip(
+        where,
+        "The fall from conversion to default starts at today's assets. It must start at the "
+        "trigger.",
         coco("distance"),
     )
-    other = printed.closed_forms(bank, [printed.OTHER_READING]).coco
     yield Slip(
         where,
-        "K̃ applies the overshoot's weights at the first barrier, and H̃ again at the second. "
+        "A jump's overshoot is counted at the trigger, by the matrix K̃, and again at default. "
         "K̃ must be [0 | I].",
-        f"{coco('weights')} Our copy garbles K̃; the other reading gives {other:.3f}.",
+        f"{coco('weights')} Our copy garbles K̃, and its other possible form gives "
+        f"{closed_forms(bank, ['restart'])['coco']:.3f}.",
     )
-    accounts = pricing.accounts(bank)
+    claims = right.equity + right.bonds + right.deposits + right.coco
     yield Slip(
         "Section 4.5",
-        "The claims do not add up to the bank value. Equity pays tax on the whole payout and has "
-        "no flows from rolling the debt over; v has no such tax, and alone pays for the insurance.",
-        f"The claims sum to {accounts.iloc[0]:.2f}, and v is {accounts.iloc[-1]:.2f}. We keep both "
+        "The claims do not add up to the bank's value v. Equity pays tax on the whole payout and "
+        "has no flows from rolling the debt over; v has no such tax, and alone pays for the "
+        "insurance.",
+        f"The claims sum to {claims:.2f}, and v is {right.bank_value:.2f}. We keep both "
         "definitions.",
     )

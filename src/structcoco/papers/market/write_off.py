@@ -4,7 +4,7 @@ import pandas as pd
 
 from structcoco.papers import read_data
 from structcoco.papers.hilscher_raviv import scenarios as hilscher_raviv
-from structcoco.papers.le_courtois_su import scenarios as le_courtois_su
+from structcoco.papers.le_courtois_su import inputs as le_courtois_su
 from structcoco.papers.schmitt import scenarios as schmitt
 
 BOOK, MARKET = "Assets over debt, book", "Assets over debt, market"
