@@ -6,7 +6,7 @@ import numpy as np
 
 from structcoco.models.boursicot import EXAMPLE_BANK as BANK
 from structcoco.models.boursicot import dividend_policy, simulate_value
-from structcoco.papers.boursicot import appendix_d
+from structcoco.papers.boursicot.reconstruction import appendix_d
 from tests.benchmarks.harness import Comparison, Growth, Tradeoff, measure, ratio, side_by_side
 
 PROBLEM = "Boursicot's stationary policy"
@@ -26,8 +26,8 @@ def dense_values(cells):
 
     The count is fixed, because a choice among 41 dividends can chatter and defeat a stopping rule.
     """
-    curves = appendix_d.solve(BANK.replace(horizon=175), cells, choices=41)
-    return np.array([curve(RATIOS) for curve in curves])
+    curves = appendix_d(BANK.replace(horizon=175), cells, choices=41)
+    return np.array([curves[state](RATIOS) for state in STATES])
 
 
 @cache
@@ -35,8 +35,8 @@ def limit():
     return values(cells=1600)
 
 
-def error(found):
-    return float(np.abs(found - limit()).max())
+def error(result):
+    return float(np.abs(result - limit()).max())
 
 
 def fewest_cells(solve, sizes):

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from structcoco.models import boursicot as model
 from structcoco.models.boursicot import dividends
-from structcoco.papers.boursicot import appendix_d
+from structcoco.papers.boursicot.reconstruction import appendix_d
 from tests.models.boursicot.test_year import bond_price, coco_price, survival
 
 BANK = model.Bank(
@@ -67,9 +67,8 @@ def test_dilution_buys_the_holders_claim_at_the_book_price():
 def test_appendix_ds_scheme_agrees(horizon, highest):
     bank, ratios = BANK.replace(horizon=horizon), np.linspace(0.2, highest, 35)
     policy = model.dividend_policy(bank)
-    before, after = appendix_d.solve(bank, 800, choices=81)
-    assert before(ratios) == pytest.approx(policy.value(ratios), abs=5e-4)
-    assert after(ratios) == pytest.approx(policy.value(ratios, "converted"), abs=5e-4)
+    for state, value in appendix_d(bank, 800, choices=81).items():
+        assert value(ratios) == pytest.approx(policy.value(ratios, state), abs=5e-4)
 
 
 @pytest.mark.parametrize(

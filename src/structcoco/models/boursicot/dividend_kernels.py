@@ -101,12 +101,9 @@ def choose(
     """
     cubics, span = _cubics(continuation), limits[0]
     n = len(cubics)
-    dividends = np.zeros(ratios.size)
-    values = np.zeros(ratios.size)
-    kinds = np.zeros(ratios.size)
+    dividends, values, kinds, missed = np.zeros((4, ratios.size))
     for i in range(ratios.size):
         dividends[i], values[i], kinds[i] = _decide(cubics, ratios[i], limits, before)
-    missed = np.zeros(ratios.size)
     for cell in range(2, n - 2 if at_nodes else 0):
         if kinds[cell - 1] == kinds[cell] == kinds[cell + 1] == kinds[cell + 2]:
             continue

@@ -1,6 +1,5 @@
 """The shareholders' optimal dividends, before and after conversion (section 3, Appendix D)."""
 
-import math
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -158,10 +157,10 @@ def dividend_policy(
         cells = check("cells", cells, integer("", at_least=20, at_most=4000))
         sizes = [cells // 2, cells]
     without = Regime.of(bank.replace(coco_share=0))
-    with_coco = Regime.of(bank) if bank.coco_share else without
+    with_coco = Regime.of(bank)
     dilution = _dilution(with_coco)
     previous = None
-    error = math.inf
+    error = np.inf
     failed = False
     for size in sizes:
         programme = Programme(without, with_coco, dilution, size)
@@ -189,11 +188,9 @@ def dividend_policy(
 
 def _dilution(regime: Regime) -> float:
     bank, alpha = regime.bank, regime.bank.trigger_debt_ratio
-    if not bank.coco_share:
-        return 0.0
-    coupon = float(coupons(bank, np.array(min(alpha, regime.top)), True)[1])
+    _, coupon = coupons(bank, np.array(min(alpha, regime.top)), bank.coco_share > 0)
     claim = (1 + bank.conversion_coupon_fraction * coupon) * bank.coco_share * alpha
-    return claim / (1 - alpha + claim)
+    return float(claim / (1 - alpha + claim))
 
 
 def _solve(programme: Programme, horizon: int | None) -> list[Year]:

@@ -42,7 +42,7 @@ class Regime:
             return x * year.interest(bank, *coupons) <= bank.expected_return
 
         jump = _coupon_jump(bank, top) if bank.coco_share else None
-        return cls(bank, top, year.last_true(earns, 0.0, top), jump)
+        return cls(bank, top, year.last_true(earns, top), jump)
 
     def pieces(self, cells: int) -> list[tuple[Span, slice]]:
         """The spans on which values are continuous, each with its share of the grid's nodes."""
@@ -116,7 +116,9 @@ class Grid:
     """
 
     def __init__(self, regime: Regime, cells: int) -> None:
-        self.regime, self.cells, self.nodes = regime, cells, regime.nodes(cells)
+        self.regime = regime
+        self.cells = cells
+        self.nodes = regime.nodes(cells)
 
     @cached_property
     def coupons(self) -> tuple[Array, Array]:

@@ -40,9 +40,8 @@ class Programme:
 
     def terminal(self) -> Array:
         """The pair of Lemma 1. Its second row is on the grid `last`."""
-        bond = shifted = self.plain.coupons[0]
-        if self.last.regime.top < self.plain.regime.top:
-            shifted = year.coupons(self.plain.regime.bank, self.last.nodes, False)[0]
+        bond, _ = self.plain.coupons
+        shifted, _ = year.coupons(self.plain.regime.bank, self.last.nodes, False)
         return np.array([self.plain.perpetuity(bond), self.last.perpetuity(shifted)])
 
     def step(self, pair: Array, *, from_horizon: bool = False) -> Array:
@@ -88,6 +87,7 @@ class Programme:
         years = self.backwards()
         changes: list[float] = []
         next_try = last_swing = 0
+        limit = None
         for count in range(_MOST_BLOCKS):
             block = np.array(list(islice(years, _BLOCK)))
             pair = block[-1]
@@ -101,12 +101,14 @@ class Programme:
                 last_swing = count
             steady = count - last_swing > _STALLED // 2
             rate = (changes[-1] / changes[-2]) ** (1 / _BLOCK) if count else 1.0
-            if rate < 1 and count >= next_try and steps[-1] < steps[0] and not waiting_pays:
+            if rate < 1 and steps[-1] < steps[0] and not waiting_pays:
                 distance = steps[-1] / (1 - rate)
-                if distance < 0.02 * peak or steady:
-                    if (limit := self._fixed_pair(pair, reach=3 * distance)) is not None:
-                        return limit
+                near = distance < 0.02 * peak or steady
+                if near and limit is None and count >= next_try:
+                    limit = self._fixed_pair(pair)
                     next_try = 2 * count
+                if near and limit is not None and np.abs(limit - pair).max() <= 3 * distance:
+                    return limit
             if count > _STALLED and min(changes[-_STALLED:]) > 0.99 * min(changes[:-_STALLED]):
                 break
         if steady and rate >= 1:
@@ -116,16 +118,12 @@ class Programme:
             f" still move by {changes[-1]:.1g} a year; give a horizon"
         )
 
-    def _fixed_pair(self, start: Array, reach: float) -> Array | None:
-        """The fixed point within `reach` of `start`, if policy iteration finds one there."""
-        plain = _fixed_point(self.plain, 0.0, start[PLAIN])
-        coco = plain
+    def _fixed_pair(self, start: Array) -> Array | None:
+        """The fixed point that policy iteration finds from `start`, if any."""
+        plain = coco = _fixed_point(self.plain, 0.0, start[PLAIN])
         if plain is not None and self.coco is not self.plain:
             coco = _fixed_point(self.coco, self.converts @ self.plain.best(plain)[1], start[COCO])
-        if coco is None:
-            return None
-        pair = np.array([plain, coco])
-        return pair if np.abs(pair - start).max() <= reach else None
+        return None if coco is None else np.array([plain, coco])
 
 
 def _fixed_point(grid: Grid, source: Array | float, guess: Array) -> Array | None:

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
 from structcoco.errors import ConvergenceError
-from structcoco.fields import Array, Real, check, choice, integer
+from structcoco.fields import Array, Real, check, integer
 from structcoco.models.boursicot import year
 from structcoco.models.boursicot.dividends import STATES, DividendPolicy, dividend_policy
 from structcoco.models.boursicot.grid import Regime
@@ -19,7 +18,7 @@ from structcoco.models.boursicot.inputs import Bank
 from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.streams import MAX_PATHS, sum_blocks
 
-Mask = NDArray[np.bool_]
+Mask = np.ndarray
 CouponTable = Callable[[Array], list]
 
 _PATHS = integer("", at_least=2, at_most=MAX_PATHS)
@@ -223,10 +222,11 @@ def simulate_value(
     >>> abs(estimate.value - policy.value()) < 3 * estimate.error
     True
     """
-    paths, state = check("paths", paths, _PATHS), check("state", state, choice("", *STATES))
+    paths = check("paths", paths, _PATHS)
     bank = policy.bank
     tables = [_coupon_table(bank.replace(coco_share=0)), _coupon_table(bank)]
-    unit = 1.0 if bank.objective == "pre-dividend" else 1 + policy.dividend_rate(state=state)
+    first = policy.dividend_rate(state=state)
+    unit = 1.0 if bank.objective == "pre-dividend" else 1 + first
 
     def block_sums(generator: np.random.Generator, size: int) -> Array:
         total = unit * _lives(policy, state, tables, generator, size)

@@ -50,10 +50,11 @@ def coupons_or_nan(bank: Bank, x: Array, with_coco: bool) -> tuple[Array, Array]
     return bond.reshape(x.shape), coco.reshape(x.shape)
 
 
-def last_true(holds: Callable[[Array], ArrayLike], low: float, high: float) -> float:
-    """Bisect for the end of a condition that holds at `low` and, once it fails, stays false."""
+def last_true(holds: Callable[[Array], ArrayLike], high: float) -> float:
+    """Bisect for the end of a condition that holds at 0 and, once it fails, stays false."""
     if holds(np.array(high)):
         return high
+    low = 0.0
     while high - low > 1e-10:
         middle = 0.5 * (low + high)
         low, high = (middle, high) if holds(np.array(middle)) else (low, middle)
@@ -62,9 +63,7 @@ def last_true(holds: Callable[[Array], ArrayLike], low: float, high: float) -> f
 
 def last_priced(bank: Bank, with_coco: bool) -> float:
     """The last debt ratio at which b exists and, if `with_coco`, c too."""
-    return last_true(
-        lambda x: np.isfinite(coupons_or_nan(bank, x, with_coco)[1]), 0.0, _HIGHEST_RATIO
-    )
+    return last_true(lambda x: np.isfinite(coupons_or_nan(bank, x, with_coco)[1]), _HIGHEST_RATIO)
 
 
 def coupons(bank: Bank, x: Array, with_coco: bool) -> tuple[Array, Array]:

@@ -1,1 +1,3 @@
-"""Boursicot, Gauthier and Pourkalbassi (2019): our scenarios, and the tests of their claims."""
+"""Boursicot, Gauthier and Pourkalbassi, Risks 7(2) (2019) 47."""
+
+MAIN_CLAIMS = ("coco-dearer", "bond-cheaper", "debt-cheaper", "value-above-never-issued")

@@ -1,28 +1,21 @@
 """The paper's slips, and what each would do to a reader who coded it as printed."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from structcoco.ledger import Slip
 from structcoco.models import boursicot as model
 from structcoco.models.boursicot import Bank
-from structcoco.papers.boursicot import sources
-from structcoco.papers.boursicot.scenarios import Scenario
+from structcoco.papers.boursicot import inputs
 
-_NOTATION = "None, once read as intended."
+_NOTATION = "None, since the intended form is plain."
 
 
-def ratio_after_conversion(bank: Bank, before: float) -> float:
+def ratio_after_conversion(bank: Bank, before: float, *, repaid: bool) -> float:
     """The debt ratio left by a conversion at the ratio `before`, the year's coupon aside."""
-    repaid = bank.coco_share * before * (bank.conversion_accounting == "repays-debt")
-    return (1 - bank.coco_share) * before / (1 - repaid)
-
-
-def _dilution(bank: Bank, ratio: float, coupon: float = 0.0) -> float:
-    claim = (1 + bank.conversion_coupon_fraction * coupon) * bank.coco_share * ratio
-    return claim / (1 - ratio + claim)
+    coco = bank.coco_share * before
+    return (before - coco) / (1 - coco if repaid else 1)
 
 
 def _literal_target(bank: Bank) -> float:
@@ -42,22 +35,23 @@ def _forgone(bank: Bank) -> float:
     return float(np.max(better.value(ratios) - in_money))
 
 
-def collect(scenarios: Sequence[Scenario]) -> list[Slip]:
+def collect() -> list[Slip]:
     """The slips, most of them sized for the last bank-year."""
-    case = scenarios[-1]
+    cases = inputs.bank_years()
+    case = cases[-1]
     bank, alpha = case.bank, case.bank.trigger_debt_ratio
-    policy = model.dividend_policy(bank)
-    dilution = policy.dilution
-    raised = bank.replace(conversion_accounting="raises-equity")
-    forgone = [_forgone(scenario.bank) for scenario in scenarios]
+    dilution = model.dividend_policy(bank).dilution
+    face = bank.coco_share * alpha
+    printed, corrected = (ratio_after_conversion(bank, alpha, repaid=x) for x in (True, False))
+    forgone = [_forgone(each.bank) for each in cases]
     target = (alpha / bank.conversion_threshold) ** bank.conversion_exponent
     return [
         Slip(
             "Equations 8, 9 and 16",
-            "Section 2 says that conversion raises equity. In the dynamics the assets fall with the"
-            " debt, as if the CoCo were repaid in cash.",
-            f"A conversion at {alpha:.2%} debt leaves {ratio_after_conversion(bank, alpha):.2%},"
-            f" not {ratio_after_conversion(raised, alpha):.2%}. We follow the dynamics by default;"
+            "Section 2 says that conversion raises equity. But in these equations the assets fall"
+            " with the debt, as if the CoCo were repaid in cash.",
+            f"A conversion at {alpha:.2%} debt leaves {printed:.2%},"
+            f" not {corrected:.2%}. We follow the equations by default;"
             " the other form is an option.",
         ),
         Slip(
@@ -68,27 +62,29 @@ def collect(scenarios: Sequence[Scenario]) -> list[Slip]:
         ),
         Slip(
             "Equation A10",
-            "The old shareholders' dividend is multiplied by d, where A9 has 1 − d.",
+            "The old shareholders' dividend is multiplied by the dilution d, where equation A9"
+            " has 1 − d.",
             f"They would keep {dilution:.0%} of it, not {1 - dilution:.0%} ({case.label}).",
         ),
         Slip(
             "Equation 26",
             "Lemma 1 leaves the last coupon out of the dilution, and equation 25's floor out of the"
             " dividend.",
-            f"Dilution at the horizon would be {_dilution(bank, alpha):.2%}, not {dilution:.2%}"
+            f"Dilution at the horizon would be {face / (1 - alpha + face):.2%}, not {dilution:.2%}"
             f" ({case.label}); and a bank whose interest exceeds its return would be worth less"
             " than nothing.",
         ),
         Slip(
             "Appendix C",
-            "The default intensity in f has θ_C and 1/β_D in place of θ_D and β_D.",
+            "In the formula that fits the conversion intensity, the default intensity has θ_C and"
+            " 1/β_D in place of θ_D and β_D.",
             f"The conversion intensity at the trigger would be {_literal_target(bank):.2f}, not"
             f" {target:.2f} ({case.label}).",
         ),
         Slip(
             "Table 1",
             "Bank of America's shares do not add up to the assets of equation 1.",
-            f"They add up to {sources.table_1().sum(axis=1)[sources.BANK_OF_AMERICA]:.0%}. We use"
+            f"They add up to {inputs.table_1().sum(axis=1).max():.0%}. We use"
             " the equity share, and the ratio of the other two.",
         ),
         Slip(

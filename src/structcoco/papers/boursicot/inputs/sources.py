@@ -30,30 +30,44 @@ Cell = tuple[float, str]
 """A value and its basis: printed, derived, sourced or assumed."""
 
 
-def inputs() -> pd.DataFrame:
+@functools.cache
+def common_inputs() -> pd.DataFrame:
     """The inputs common to all bank-years, with the ranges of the assumed ones."""
     table = read_data(PAPER, "inputs").set_index("input")
     return table.assign(**{name: pd.to_numeric(table[name]) for name in ("value", "low", "high")})
 
 
 def table_1() -> pd.DataFrame:
-    """The printed shares of equity, deposits and bonds in each bank's assets, as decimals."""
+    """How each bank is financed, on average from 1999 to 2018.
+
+    Returns
+    -------
+    DataFrame
+        The shares of equity, deposits and bonds in the assets, as decimals, by bank.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), Table 1.
+    """
     return read_data(PAPER, "table-1").set_index("bank").astype(float) / 100
 
 
-@functools.cache
-def _figures(bank: str) -> pd.DataFrame:
-    """A year to a row and an item to a column, with percentages as decimals."""
+def public_figures() -> pd.DataFrame:
+    """What we found of the three banks' accounts.
+
+    Returns
+    -------
+    DataFrame
+        An item, such as ``assets`` or ``equity``, to a column, by bank and year. Percentages are
+        decimals, and a figure that we lack is NaN.
+
+    References
+    ----------
+    ``data/boursicot/bank-figures.csv`` gives each figure's unit and source.
+    """
     table = read_data(PAPER, "bank-figures").astype({"year": int, "value": float})
-    table["value"] /= table["unit"].map(lambda unit: 100 if unit == "%" else 1)
-    wide = table.pivot(index=["bank", "year"], columns="item", values="value").loc[bank]
-    return wide.reindex(range(2002, 2018))
-
-
-def debt_ratios() -> pd.DataFrame:
-    """One less equity over reported assets, a bank to a column; NaN where we have no figures."""
-    figures = {bank: _figures(bank) for bank in BANKS}
-    return pd.DataFrame({bank: 1 - f["equity"] / f["assets"] for bank, f in figures.items()})
+    table.loc[table["unit"] == "%", "value"] /= 100
+    return table.pivot(index=["bank", "year"], columns="item", values="value")
 
 
 @functools.cache
@@ -62,12 +76,13 @@ def _history(bank: str) -> pd.DataFrame:
 
     A return that is not reported is net income over the mean of opening and closing equity.
     """
-    figures, rates = _figures(bank), read_data(PAPER, "rates").astype({"year": int})
+    figures = public_figures().loc[bank].reindex(range(2002, 2018))
+    rates = read_data(PAPER, "rates").astype({"year": int})
     rates = rates[rates["currency"] == _CURRENCIES[bank]].set_index("year")
     computed = figures["net_income"] / figures["equity"].rolling(2).mean()
     implied = figures["equity"] / figures["equity_to_risk_weighted_assets"]
     return figures.assign(
-        debt_ratio=debt_ratios()[bank],
+        debt_ratio=1 - figures["equity"] / figures["assets"],
         earned=figures["return_on_equity"].fillna(computed),
         risk_weight=figures["risk_weighted_assets"].fillna(implied) / figures["assets"],
         mean_rate=(rates["mean_percent"].astype(float) / 100).map(math.expm1),
@@ -84,11 +99,14 @@ def _printed_dividend(name: str) -> float:
 def _market_cells(
     bank: str, year: int, common: Mapping[str, float], mean_debt_ratio: float
 ) -> dict[str, Cell]:
-    past, late = _history(bank), common["year_end_rate_weight"]
+    past = _history(bank)
+    late = common["year_end_rate_weight"]
     rates = late * past["last_rate"] + (1 - late) * past["mean_rate"]
     ratios = past["debt_ratio"].fillna(mean_debt_ratio) + common["debt_ratio_shift"]
-    x, x_basis = ratios[year], "assumed" if math.isnan(past["debt_ratio"][year]) else "sourced"
-    returns, highest = past["earned"].copy(), (past["earned"].max(), "assumed")
+    x = ratios[year]
+    x_basis = "assumed" if math.isnan(past["debt_ratio"][year]) else "sourced"
+    returns = past["earned"].copy()
+    highest = returns.max(), "assumed"
     if bank == BANK_OF_AMERICA:
         returns.loc[2003:2006] = past["mean_return_on_equity_since_2003"][2006]
         interest = ratios[2015] * rates.loc[2011:2015].mean()
@@ -96,7 +114,8 @@ def _market_cells(
             (_printed_dividend("dividend-2015-high") - interest) / (1 - ratios[2015]),
             "derived",
         )
-    window, recent = returns.loc[year - 4 : year], rates.loc[year - 4 : year]
+    window = returns.loc[year - 4 : year]
+    recent = rates.loc[year - 4 : year]
     whole = window.count() == 5
     on_equity = window.mean() * (1 if whole else common["mean_return_on_equity_factor"])
     mean = (1 - x) * on_equity + x * recent.mean()
@@ -130,7 +149,8 @@ def _structure_cells(bank: str, common: Mapping[str, float], shares: pd.Series) 
         default_threshold=common["default_threshold"],
     )
     # Table 1's bonds include the CoCo.
-    bonds, coco = shares["bonds"] / (shares["bonds"] + shares["deposits"]), common["coco_share"]
+    bonds = shares["bonds"] / (shares["bonds"] + shares["deposits"])
+    coco = common["coco_share"]
     return (
         {name: (value, "derived") for name, value in fitted.as_dict().items()}
         | {name: (common[name], basis) for name, basis in _COMMON.items()}
@@ -144,7 +164,9 @@ def build_table_2(**changes: float) -> pd.DataFrame:
 
     `changes` replace values of ``inputs.csv``, and all that follows from them is derived again.
     """
-    common, shares, lines = inputs()["value"].to_dict() | changes, table_1(), []
+    common = common_inputs()["value"].to_dict() | changes
+    shares = table_1()
+    lines = []
     for bank in BANKS:
         structure = _structure_cells(bank, common, shares.loc[bank])
         for year in YEARS:

@@ -1,10 +1,11 @@
-"""The dividend programme by the scheme of Appendix D: equal cells, midpoints, dense matrices.
+"""What the authors ran: the dividend programme by the scheme of their Appendix D.
 
-It is the second method behind the chapter's findings. It takes the library's coupons and nothing
-else, and follows the paper's modelling choices only.
+It has equal cells, midpoints and dense matrices, and is the second method behind the chapter's
+findings. It takes the library's coupons and nothing else.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -15,26 +16,15 @@ from structcoco.fields import Array
 from structcoco.models import boursicot as model
 from structcoco.models.boursicot import Bank
 
-
-@dataclass(frozen=True)
-class Curve:
-    """Values at the cells' midpoints. Above `top` the bank has failed."""
-
-    ratios: Array
-    values: Array
-    top: float
-
-    def __call__(self, debt_ratio: Array | float) -> Array:
-        return np.where(
-            np.greater(debt_ratio, self.top), 0.0, np.interp(debt_ratio, self.ratios, self.values)
-        )
+__all__ = ["appendix_d"]
 
 
 class _Cells:
     """One regime. The cells end at the last priced debt ratio, if that is below 1."""
 
     def __init__(self, bank: Bank, cells: int, choices: int) -> None:
-        self.bank, m = bank, bank.expected_return
+        self.bank = bank
+        m = bank.expected_return
         self.edges = np.linspace(0, min(model.last_priced_debt_ratio(bank), 1), cells + 1)
         self.x = x = (self.edges[1:] + self.edges[:-1]) / 2
         self.mu = np.asarray(model.cost_of_debt(bank, x))
@@ -55,9 +45,11 @@ class _Cells:
 
     def moves(self, to: "_Cells", converts: bool) -> Array:
         """Equations A7 and A12 to A15, times the assets' growth and the discount factor."""
-        bank, x, xi, y = self.bank, self.x[:, None], to.x, self.bank.coco_share
+        bank = self.bank
+        x, xi, y = self.x[:, None], to.x, bank.coco_share
         lost = (1 - self.c[:, None]) * y
-        debt, cost = 1 - y * converts, self.mu[:, None] + lost * converts
+        debt = 1 - y * converts
+        cost = self.mu[:, None] + lost * converts
         with np.errstate(divide="ignore", over="ignore"):
             phi = ((debt / to.edges + cost) * x - 1 - bank.expected_return) / bank.asset_volatility
             if converts:
@@ -79,43 +71,65 @@ class _Cells:
         w = (1 - x) * bank.cost_of_equity + x * mu
         return np.maximum(bank.expected_return - mu * x, 0) * survival / (1 + w - survival)
 
-    def best(self, continuation: Array, kept: float) -> tuple[Array, Array]:
-        """v, and v/(1 + δ), when the old shareholders keep the share `kept` of this dividend."""
-        options = kept * self.dividends + np.interp(self.after, self.x, continuation)
+    def best(self, continuation: Array) -> tuple[Array, Array]:
+        """v, and v/(1 + δ), at the best of each cell's dividends."""
+        options = self.dividends + np.interp(self.after, self.x, continuation)
         chosen = np.arange(self.x.size), options.argmax(axis=1)
         return options[chosen], options[chosen] / (1 + self.dividends[chosen])
 
+    def curve(self, values: Array) -> Callable:
+        """The values between the midpoints, and 0 where the bank has failed."""
+        ratios = np.append(self.x, self.edges[-1])
+        return partial(np.interp, xp=ratios, fp=np.append(values, values[-1]), right=0.0)
 
-def solve(
-    bank: Bank, cells: int, *, choices: int = 21, tolerance: float = 1e-6
-) -> tuple[Curve, Curve]:
-    """Shareholder value with the CoCo outstanding and after conversion, by value iteration.
 
-    Each cell tries `choices` dividends. Without a horizon, the iteration ends when no value moves
-    by `tolerance`.
+def appendix_d(bank: Bank, cells: int, *, choices: int = 21) -> dict[str, Callable]:
+    """Shareholder value by value iteration on equal cells.
+
+    Parameters
+    ----------
+    bank
+        The bank. The paper's accounting, objective and discounting are used, whatever its own.
+        Without a horizon, the iteration ends when no value moves by 1e-6.
+    cells, choices
+        The number of cells, and of dividends that each cell tries.
+
+    Returns
+    -------
+    dict
+        For the states "outstanding", "converted" and "never-issued", the value per unit of assets
+        as a function of the debt ratio.
+
+    References
+    ----------
+    Boursicot, Gauthier and Pourkalbassi (2019), Appendix D.
     """
-    plain, coco = _Cells(bank.replace(coco_share=0), cells, choices), _Cells(bank, cells, choices)
+    bank = bank.replace(conversion_accounting="repays-debt")
+    plain = _Cells(bank.replace(coco_share=0), cells, choices)
+    coco = _Cells(bank, cells, choices)
     alpha = bank.trigger_debt_ratio
     coupon = model.coco_coupon(bank, min(alpha, coco.edges[-1]))
     shares = (1 + bank.conversion_coupon_fraction * coupon) * bank.coco_share * alpha / (1 - alpha)
-    kept = 1 / (1 + float(shares))
-    onward, stays, converts = (
-        plain.moves(plain, False),
-        coco.moves(coco, False),
-        coco.moves(plain, True),
-    )
-    after, before = (
-        plain.best(kept * plain.perpetuity(plain), kept),
-        coco.best(coco.perpetuity(plain), 1),
-    )
+    kept = 1 / (1 + shares)
+    onward = plain.moves(plain, False)
+    stays = coco.moves(coco, False)
+    converts = kept * coco.moves(plain, True)
+    without, without_before = plain.best(plain.perpetuity(plain))
+    with_coco, with_coco_before = coco.best(coco.perpetuity(plain))
     for year in count():
         if year == bank.horizon:
             break
         if year == 5000:
             raise ConvergenceError("value iteration has not settled after 5,000 years")
-        previous = np.array([after[0], before[0]])
-        before = coco.best(stays @ before[1] + converts @ after[1], 1)
-        after = plain.best(onward @ after[1], kept)
-        if bank.horizon is None and np.abs(previous - [after[0], before[0]]).max() < tolerance:
+        previous = np.array([without, with_coco])
+        with_coco, with_coco_before = coco.best(
+            stays @ with_coco_before + converts @ without_before
+        )
+        without, without_before = plain.best(onward @ without_before)
+        if bank.horizon is None and np.abs(previous - [without, with_coco]).max() < 1e-6:
             break
-    return Curve(coco.x, before[0], coco.edges[-1]), Curve(plain.x, after[0], plain.edges[-1])
+    return {
+        "outstanding": coco.curve(with_coco),
+        "converted": plain.curve(kept * without),
+        "never-issued": plain.curve(without),
+    }
