@@ -7,7 +7,6 @@ each node forwards through the transpose of the same steps.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -30,26 +29,9 @@ LEG = np.dtype(
 )
 
 
-class Market(NamedTuple):
-    """The share's law and the losses. Levels are logs over today's share; −∞ is never."""
-
-    has_share: bool
-    volatility: float
-    dividend_yield: float
-    intensity: float
-    elasticity: float
-    paid_at_failure: float
-    trigger: float
-    paid_at_trigger: float
-    coupon_stop: float
-    extension_cost: float
-
-    def drift(self, rate: float, intensity: float) -> float:
-        """Of the log share. With no share, the log intensity has none."""
-        if not self.has_share:
-            return 0.0
-        return rate - self.dividend_yield + intensity - self.volatility**2 / 2
-
+# The rows of a stencil, which has a column for each node: diffusion's weights on the nodes below
+# and above, the weight of the drift, the drift less the interest rate, and the failure intensity.
+BELOW, ABOVE, SLOPE, CARRY, INTENSITY = range(5)
 
 # One step is two implicit Euler steps of GAMMA times its length, mixed with these weights. That is
 # of second order like Crank–Nicolson, but it damps the jumps that every date puts in the value.
@@ -58,39 +40,16 @@ FIRST, SECOND = -math.sqrt(2), 1 + math.sqrt(2)
 
 
 @kernel
-def stencil(nodes: Array, market: Market) -> Array:
-    """By node: diffusion's weights on the nodes below and above, drift's, and the intensity."""
-    size = len(nodes)
-    parts = np.zeros((4, size))
-    for i in range(size):
-        below, above = nodes[i] - nodes[max(i - 1, 0)], nodes[min(i + 1, size - 1)] - nodes[i]
-        if 0 < i < size - 1:
-            parts[0, i] = market.volatility**2 / (below * (below + above))
-            parts[1, i] = market.volatility**2 / (above * (below + above))
-        parts[2, i] = 1 / (below + above)
-        if market.intensity > 0:
-            parts[3, i] = market.intensity * math.exp(-market.elasticity * nodes[i])
-    return parts
-
-
-@kernel
 def factorise(
-    parts: Array,
-    market: Market,
-    absorbs: bool,
-    rate: float,
-    discount: float,
-    step: float,
-    factors: Array,
+    stencil: Array, absorbs: bool, rate: float, discount: float, step: float, factors: Array
 ) -> None:
     """Factorise I − step × generator. `factors` gets: below, above, over the pivot; 1 / pivot."""
-    last = parts.shape[1] - 1
-    carry = rate - market.dividend_yield - market.volatility**2 / 2
+    last = stencil.shape[1] - 1
     previous = 0.0
     for i in range(last + 1):
-        intensity = parts[3, i]
-        drift = (carry + intensity) * parts[2, i] if market.has_share else 0.0
-        down, up, decay = parts[0, i] - drift, parts[1, i] + drift, discount + intensity
+        drift = (rate + stencil[CARRY, i]) * stencil[SLOPE, i]
+        down, up = stencil[BELOW, i] - drift, stencil[ABOVE, i] + drift
+        decay = discount + stencil[INTENSITY, i]
         if i == 0:  # The trigger holds its value. A free edge keeps only a drift that points in.
             down, up, decay = (0.0, 0.0, 0.0) if absorbs else (0.0, max(drift, 0.0), decay)
         elif i == last:
@@ -180,23 +139,27 @@ def roll_back(
     values: Array,
     legs: np.ndarray,
     refinement: int,
-    parts: Array,
-    market: Market,
+    stencil: Array,
     absorbs: bool,
     paid: Array,
+    work: Array,
     excess: Array,
+    paid_at_failure: float,
+    paid_at_trigger: float,
+    extension_cost: float,
 ) -> None:
     """Take values from just after the last leg's date to the start of the first leg.
 
+    `paid` is the share of a coupon that each node gets, and `work` is eight rows of scratch.
     `excess` gets, for each call date, what the issuer gains by calling.
     """
     size = len(values)
-    factors, work = np.zeros((3, size)), np.zeros((5, size))
-    source, once, twice, called, gain_rate = work[0], work[1], work[2], work[3], work[4]
+    factors, once, twice, called = work[:3], work[3], work[4], work[5]
+    source, gain_rate = work[6], work[7]
     for k in range(len(legs) - 1, -1, -1):
         leg = legs[k]
         if leg.redemption > 0:
-            cost = math.inf if leg.final else market.extension_cost if leg.expected else 0.0
+            cost = math.inf if leg.final else extension_cost if leg.expected else 0.0
             for i in range(size):
                 excess[k, i] = values[i] + cost - leg.redemption - leg.accrued * paid[i]
             share_positive(excess[k], called)
@@ -204,15 +167,15 @@ def roll_back(
                 values[i] += called[i] * (leg.redemption + leg.accrued * paid[i] - values[i])
         steps = leg.steps * refinement
         step = GAMMA * leg.years / steps
-        coupon, recovery = leg.coupon, step * market.paid_at_failure
+        coupon, recovery = leg.coupon, step * paid_at_failure
         for i in range(size):
             values[i] += coupon * paid[i]
             if not leg.window_price:
                 gain_rate[i] = 0.0
-            source[i] = recovery * parts[3, i] - step * gain_rate[i]
+            source[i] = recovery * stencil[INTENSITY, i] - step * gain_rate[i]
         if absorbs:
-            values[0], source[0] = market.paid_at_trigger, 0.0
-        factorise(parts, market, absorbs, leg.rate, leg.rate, step, factors)
+            values[0], source[0] = paid_at_trigger, 0.0
+        factorise(stencil, absorbs, leg.rate, leg.rate, step, factors)
         for left in range(steps - 1, -1, -1):
             solve(factors, values, source, once)
             solve(factors, once, source, twice)
@@ -229,61 +192,7 @@ def roll_back(
                     gain = max(uncalled - leg.window_price - owed * paid[i], 0.0)
                     values[i] = uncalled - gain if left else uncalled
                     gain_rate[i] = gain / length
-                    source[i] = recovery * parts[3, i] - GAMMA * gain
-
-
-@kernel
-def settle_cycle(
-    values: Array,
-    legs: np.ndarray,
-    refinement: int,
-    parts: Array,
-    market: Market,
-    absorbs: bool,
-    paid: Array,
-    excess: Array,
-    weights: Array,
-    tolerance: float,
-    least_ratio: float,
-    passes: int,
-) -> bool:
-    """Roll back through the cycle until the values repeat, by a root mean square with `weights`.
-
-    The changes shrink by a steady ratio, so the rest of their geometric series is both the error
-    and, once the ratio is known, a step that can be taken at once (Aitken's). Quick changes can
-    hide slow ones, so the error takes the highest ratio yet known, and at least `least_ratio`.
-
-    Returns whether the values settle.
-    """
-    size = len(values)
-    before, change = np.zeros(size), np.zeros(size)
-    last_norm = last_ratio = 0.0
-    for _ in range(passes):
-        for i in range(size):
-            before[i] = values[i]
-        roll_back(values, legs, refinement, parts, market, absorbs, paid, excess)
-        squares = agreement = 0.0
-        for i in range(size):
-            agreement += weights[i] * change[i] * (values[i] - before[i])
-            change[i] = values[i] - before[i]
-            squares += weights[i] * change[i] ** 2
-        norm = math.sqrt(squares)
-        if norm < 1e-4 * tolerance:  # Too small to add up, even at a rate of a basis point.
-            return True
-        ratio = norm / last_norm if last_norm > 0 else 1.0
-        bound = max(ratio, least_ratio)
-        if norm * bound < tolerance * (1 - bound):
-            return True
-        last_norm, leap = norm, 0.0
-        if agreement < 0:  # A swing is halved, so that it cannot persist.
-            leap = -0.5
-        elif abs(ratio - last_ratio) < 0.1 * ratio * (1 - ratio):  # The step is good to a tenth.
-            leap, least_ratio, last_norm = ratio / (1 - ratio), bound, 0.0
-        if leap:
-            for i in range(size):
-                values[i] = max(values[i] + leap * change[i], 0.0)
-        last_ratio = ratio
-    return False
+                    source[i] = recovery * stencil[INTENSITY, i] - GAMMA * gain
 
 
 @kernel
@@ -292,26 +201,25 @@ def follow(
     legs: np.ndarray,
     order: np.ndarray,
     refinement: int,
-    parts: Array,
-    market: Market,
+    stencil: Array,
     absorbs: bool,
     paid: Array,
+    work: Array,
     excess: Array,
-) -> Array:
+    fates: Array,
+) -> None:
     """Take today's probabilities through the legs in this order.
 
-    Returns, for each: the chance that the bond reaches its date, that it reaches it with the share
-    above the coupon stop, and that it is repaid then; and the years that it is expected to live.
+    `fates` gets, for each: the chance that the bond reaches its date, that it is paid the coupon,
+    and that it is repaid then; and the years that it is expected to live.
     """
     size = len(mass)
-    factors, work = np.zeros((3, size)), np.zeros((4, size))
-    once, twice, called, lived = work[0], work[1], work[2], work[3]
-    fates = np.zeros((4, len(order)))
+    factors, once, twice, called, lived = work[:3], work[3], work[4], work[5], work[6]
     for n in range(len(order)):
         leg = legs[order[n]]
         steps = leg.steps * refinement
         step = GAMMA * leg.years / steps
-        factorise(parts, market, absorbs, leg.rate, 0.0, step, factors)
+        factorise(stencil, absorbs, leg.rate, 0.0, step, factors)
         life = reached = paying = repaid = 0.0
         for _ in range(steps):
             solve_transposed(factors, mass, once)
@@ -333,4 +241,3 @@ def follow(
         fates[0, n], fates[1, n], fates[2, n], fates[3, n] = reached, paying, repaid, life * step
         if abs(reached - repaid) < 1e-6:  # The rest adds under 0.0001 years in a century.
             break
-    return fates

@@ -12,8 +12,7 @@ import numpy as np
 from structcoco.errors import ConvergenceError, NoSolutionError
 from structcoco.fields import Array
 from structcoco.models.at1 import kernels
-from structcoco.models.at1.kernels import Market
-from structcoco.models.at1.timeline import LONGEST_STEP, STEPS_TO_TODAY, Timeline
+from structcoco.models.at1.timeline import LONGEST_STEP, STEPS_TO_TODAY, Market, Timeline
 
 TOLERANCE = 0.005
 """How far two successive extrapolated prices may differ: half of the 0.01 that is promised."""
@@ -125,10 +124,20 @@ def _first_sharp_level(line: Timeline, market: Market, mesh: Mesh) -> int:
     return math.ceil(math.log2(coarseness))
 
 
-def _relevance(nodes: Array, mesh: Mesh) -> Array:
-    """Weights that fade where the share is unlikely to be for decades."""
-    weights = np.exp(-(((nodes - mesh.centre) / mesh.spread) ** 2))
-    return weights / weights.sum()
+def _stencil(nodes: Array, market: Market) -> Array:
+    """The equation's coefficients at each node, in the rows that `kernels` names."""
+    stencil = np.zeros((5, len(nodes)))
+    gaps = nodes[1:] - nodes[:-1]
+    spans = np.concatenate([gaps[:1], gaps[:-1] + gaps[1:], gaps[-1:]])
+    diffusion = market.volatility**2 / spans[1:-1]
+    stencil[kernels.BELOW, 1:-1] = diffusion / gaps[:-1]
+    stencil[kernels.ABOVE, 1:-1] = diffusion / gaps[1:]
+    if market.intensity > 0:
+        stencil[kernels.INTENSITY] = market.intensity * np.exp(-market.elasticity * nodes)
+    if market.has_share:
+        stencil[kernels.SLOPE] = 1 / spans
+        stencil[kernels.CARRY] = market.drift(0.0, 0.0) + stencil[kernels.INTENSITY]
+    return stencil
 
 
 class Solution:
@@ -146,25 +155,15 @@ class Solution:
         paid = np.ones(len(places))
         if market.coupon_stop > max(market.trigger, self.nodes[0]):
             kernels.share_positive(places - math.asinh(market.coupon_stop / mesh.width), paid)
-        self._setting = 2**level, kernels.stencil(self.nodes, market), market, mesh.absorbs, paid
+        self._setting = 2**level, _stencil(self.nodes, market), mesh.absorbs, paid
         self.excess = np.empty((len(line.legs), len(places)))
 
-        head, cycle = line.legs[: line.cycle], line.legs[line.cycle :]
         # Starting from repayment makes a perpetual the limit of ever longer dated bonds.
-        values = np.full(len(places), cycle["redemption"].max(initial=0.0))
+        self.values = np.full(len(places), line.legs["redemption"].max())
         if mesh.absorbs:
-            values[0] = market.paid_at_trigger
-        self.repeats = True
-        if line.perpetual:
-            # Where the discount is slow, a change may come late, and fade only by discounting.
-            fading = _discount(line, market) if mesh.patience > 1 else _FASTEST_FADING
-            least_ratio = math.exp(-fading * (line.years[-1] - line.years[line.cycle - 1]))
-            passes = int(_MOST_CYCLES * min(mesh.patience, _MOST_PATIENCE))
-            stopping = _relevance(self.nodes, mesh), _CYCLE_TOLERANCE, least_ratio, passes
-            excess = self.excess[line.cycle :]
-            self.repeats = kernels.settle_cycle(values, cycle, *self._setting, excess, *stopping)
-        kernels.roll_back(values, head, *self._setting, self.excess)
-        self.values = values
+            self.values[0] = market.paid_at_trigger
+        self.repeats = not line.perpetual or self._settle_cycle()
+        self._roll_back(slice(line.cycle))
 
         # Today's share is read from the cubic through the four nearest nodes.
         first = min(max(int(-mesh.start / spacing) - 1, 0), len(places) - 4)
@@ -172,7 +171,47 @@ class Solution:
         a, b, c, d = t, t - 1, t - 2, t - 3
         self._offset = t
         self._weights = np.array([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
-        self.price = float(self._weights @ values[self._near])
+        self.price = float(self._weights @ self.values[self._near])
+
+    def _roll_back(self, legs: slice) -> None:
+        market, work = self.market, np.zeros((8, len(self.nodes)))
+        amounts = market.paid_at_failure, market.paid_at_trigger, market.extension_cost
+        setting = *self._setting, work, self.excess[legs], *amounts
+        kernels.roll_back(self.values, self.line.legs[legs], *setting)
+
+    def _settle_cycle(self) -> bool:
+        """Roll back through the cycle until the values repeat, and say whether they do.
+
+        The changes shrink by a steady ratio, so the rest of their geometric series is both the
+        error and, once the ratio is known, a step that can be taken at once (Aitken's). Quick
+        changes can hide slow ones, so the error takes the slowest ratio yet known.
+        """
+        line, mesh = self.line, self.mesh
+        # Where the discount is slow, a change may come late, and fade only by discounting.
+        fading = _discount(line, self.market) if mesh.patience > 1 else _FASTEST_FADING
+        slowest = math.exp(-fading * (line.years[-1] - line.years[line.cycle - 1]))
+        # The weights fade where the share is unlikely to be for decades.
+        weights = np.exp(-(((self.nodes - mesh.centre) / mesh.spread) ** 2))
+        weights /= weights.sum()
+        last_change, last_size, last_ratio = weights * 0, 0.0, 0.0
+        for _ in range(int(_MOST_CYCLES * min(mesh.patience, _MOST_PATIENCE))):
+            before = self.values.copy()
+            self._roll_back(slice(line.cycle, None))
+            change = self.values - before
+            weighted = weights * change
+            size = math.sqrt(weighted @ change)
+            ratio = size / last_size if last_size else 1.0
+            bound = max(ratio, slowest)
+            # A change that small cannot add up, even at a rate of a basis point.
+            if size < 1e-4 * _CYCLE_TOLERANCE or size * bound < _CYCLE_TOLERANCE * (1 - bound):
+                return True
+            if weighted @ last_change < 0:  # A swing is halved, so that it cannot persist.
+                self.values -= change / 2
+            elif abs(ratio - last_ratio) < 0.1 * ratio * (1 - ratio):  # It is good to a tenth.
+                self.values = np.maximum(self.values + change * ratio / (1 - ratio), 0.0)
+                slowest, size = bound, 0.0
+            last_change, last_size, last_ratio = change, size, ratio
+        return False
 
     def slopes(self) -> Array:
         """The first two derivatives of the price in the log of the share."""
@@ -202,7 +241,9 @@ class Solution:
         """What becomes of the bond over these legs: see `kernels.follow`."""
         mass = np.zeros(len(self.nodes))
         mass[self._near] = self._weights
-        return kernels.follow(mass, self.line.legs, order, *self._setting, self.excess)
+        work, fates = np.zeros((8, len(mass))), np.zeros((4, len(order)))
+        kernels.follow(mass, self.line.legs, order, *self._setting, work, self.excess, fates)
+        return fates
 
 
 def extrapolate(coarse: Any, fine: Any) -> Any:
@@ -258,6 +299,7 @@ def _refine(line: Timeline, market: Market) -> Settled:
     levels = [Solution(line, market, mesh, 0)]
     price = math.inf
     finest = int(math.log(_MOST_WORK / (mesh.cells * line.legs["steps"].sum()), 4))
+    finest += not line.perpetual  # A dated bond takes one pass, so it can afford a finer mesh.
     earliest = _first_sharp_level(line, market, mesh) + 2
     if earliest > finest:
         raise ConvergenceError(

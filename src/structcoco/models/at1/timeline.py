@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from structcoco.errors import InputError
 from structcoco.fields import Array
 from structcoco.models.at1.bond import Bond
 from structcoco.models.at1.curve import Curve
-from structcoco.models.at1.kernels import LEG, Market
+from structcoco.models.at1.kernels import LEG
 from structcoco.models.at1.schedule import Schedule, schedule
 from structcoco.models.at1.terms import DAYS_A_YEAR, PAR
 
@@ -76,6 +76,27 @@ class Timeline:
     def perpetual(self) -> bool:
         """Whether the bond may live for ever."""
         return self.cycle < len(self.legs)
+
+
+class Market(NamedTuple):
+    """The share's law and the losses. Levels are logs over today's share; −∞ is never."""
+
+    has_share: bool
+    volatility: float
+    dividend_yield: float
+    intensity: float
+    elasticity: float
+    paid_at_failure: float
+    trigger: float
+    paid_at_trigger: float
+    coupon_stop: float
+    extension_cost: float
+
+    def drift(self, rate: float, intensity: float) -> float:
+        """Of the log share. With no share, the log intensity has none."""
+        if not self.has_share:
+            return 0.0
+        return rate - self.dividend_yield + intensity - self.volatility**2 / 2
 
 
 def always_calls(bond: Bond) -> bool:
