@@ -18,6 +18,7 @@ LEG = np.dtype(
         ("years", "f8"),  # Its length.
         ("steps", "i8"),  # On the coarsest mesh.
         ("rate", "f8"),
+        ("slot", "i8"),  # Which of the stored factorisations it uses.
         ("coupon", "f8"),
         ("redemption", "f8"),  # Zero where the bond cannot be repaid.
         ("accrued", "f8"),  # Paid with the redemption.
@@ -33,17 +34,30 @@ LEG = np.dtype(
 # and above, the weight of the drift, the drift less the interest rate, and the failure intensity.
 BELOW, ABOVE, SLOPE, CARRY, INTENSITY = range(5)
 
+SLOTS = 4  # Half-years have four lengths in days, and months too.
+
 # One step is two implicit Euler steps of GAMMA times its length, mixed with these weights. That is
 # of second order like Crank–Nicolson, but it damps the jumps that every date puts in the value.
 GAMMA = 1 - math.sqrt(0.5)
 FIRST, SECOND = -math.sqrt(2), 1 + math.sqrt(2)
 
 
+def scratch(nodes: int) -> Array:
+    """Room for each slot's factorisation, and then for five vectors."""
+    return np.zeros((SLOTS + 1, 5, nodes))
+
+
 @kernel
 def factorise(
     stencil: Array, absorbs: bool, rate: float, discount: float, step: float, factors: Array
 ) -> None:
-    """Factorise I − step × generator. `factors` gets: below, above, over the pivot; 1 / pivot."""
+    """Factorise I − step × generator. `factors` gets: below, above, over the pivot; 1 / pivot.
+
+    Its next row remembers the step and the rate, as most legs repeat those of an earlier one.
+    """
+    if factors[3, 0] == step and factors[3, 1] == rate:
+        return
+    factors[3, 0], factors[3, 1] = step, rate
     last = stencil.shape[1] - 1
     previous = 0.0
     for i in range(last + 1):
@@ -150,12 +164,17 @@ def roll_back(
 ) -> None:
     """Take values from just after the last leg's date to the start of the first leg.
 
-    `paid` is the share of a coupon that each node gets, and `work` is eight rows of scratch.
+    `paid` is the share of a coupon that each node gets, and `work` is from `scratch`.
     `excess` gets, for each call date, what the issuer gains by calling.
     """
     size = len(values)
-    factors, once, twice, called = work[:3], work[3], work[4], work[5]
-    source, gain_rate = work[6], work[7]
+    once, twice, called, source, gain_rate = (
+        work[-1, 0],
+        work[-1, 1],
+        work[-1, 2],
+        work[-1, 3],
+        work[-1, 4],
+    )
     for k in range(len(legs) - 1, -1, -1):
         leg = legs[k]
         if leg.redemption > 0:
@@ -168,13 +187,14 @@ def roll_back(
         steps = leg.steps * refinement
         step = GAMMA * leg.years / steps
         coupon, recovery = leg.coupon, step * paid_at_failure
+        carried = 1.0 if leg.window_price else 0.0
         for i in range(size):
             values[i] += coupon * paid[i]
-            if not leg.window_price:
-                gain_rate[i] = 0.0
+            gain_rate[i] *= carried
             source[i] = recovery * stencil[INTENSITY, i] - step * gain_rate[i]
         if absorbs:
             values[0], source[0] = paid_at_trigger, 0.0
+        factors = work[leg.slot]
         factorise(stencil, absorbs, leg.rate, leg.rate, step, factors)
         for left in range(steps - 1, -1, -1):
             solve(factors, values, source, once)
@@ -214,11 +234,12 @@ def follow(
     and that it is repaid then; and the years that it is expected to live.
     """
     size = len(mass)
-    factors, once, twice, called, lived = work[:3], work[3], work[4], work[5], work[6]
+    once, twice, called, lived = work[-1, 0], work[-1, 1], work[-1, 2], work[-1, 3]
     for n in range(len(order)):
         leg = legs[order[n]]
         steps = leg.steps * refinement
         step = GAMMA * leg.years / steps
+        factors = work[leg.slot]
         factorise(stencil, absorbs, leg.rate, 0.0, step, factors)
         life = reached = paying = repaid = 0.0
         for _ in range(steps):

@@ -36,20 +36,20 @@ class _Stream(NamedTuple):
             repeats - 1
         )
 
-    def rate(self, price: float) -> float | None:
+    def rate(self, price: float, guess: float) -> float | None:
         """The rate that gives this price, if any. Newton's method converges from any start, as the
         log of the value is convex."""
         later = self.amounts[self.cycle :] @ self.years[self.cycle :]
         if later <= 0 or self.amounts[self.years <= 0].sum() >= price:
             return None
-        rate = 0.07
+        rate = guess
         for _ in range(_ITERATIONS):
             value, slope = self.worth(rate)
             if not slope:
                 break
             step = math.log(value / price) * value / slope
             rate = rate + step if self.cycle is None else max(rate + step, rate / 10)
-            if abs(step) < 1e-7 * abs(rate) + 1e-14:  # The next step would be its square.
+            if abs(step) < 1e-6 * abs(rate) + 1e-14:  # The next step would be its square.
                 return float(rate)
         return None
 
@@ -96,8 +96,9 @@ class Payments:
         """The rates to the next call, with no call, and to worst."""
         (years, weights), dates = basis, self._dates
         call = dates.next_call
-        to_call = None if call is None else self._stream(basis, call).rate(price)
-        uncalled = self._stream(basis, None).rate(price)
+        guess = min(max(dates.coupon_rate[-1] * PAR / max(price, 1), 0.001), 0.2)
+        to_call = None if call is None else self._stream(basis, call).rate(price, guess)
+        uncalled = self._stream(basis, None).rate(price, guess)
         worst = min((rate for rate in (to_call, uncalled) if rate is not None), default=None)
         # Past the first cycle, the rates to later calls move steadily towards that with no call.
         while worst is not None:
@@ -107,7 +108,9 @@ class Payments:
             cheapest = int(np.where(dates.callable & (years > 0), values, np.inf).argmin())
             if not dates.callable[cheapest] or values[cheapest] > price * (1 - 1e-10):
                 break
-            if (lower := self._stream(basis, cheapest).rate(price)) is None or lower >= worst:
+            if (
+                lower := self._stream(basis, cheapest).rate(price, worst)
+            ) is None or lower >= worst:
                 break
             worst = lower
         return [to_call, uncalled, worst]

@@ -3,6 +3,7 @@
 import datetime
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -68,7 +69,7 @@ class Schedule:
     cycle: int | None
     accrued_interest: float
 
-    @property
+    @cached_property
     def next_call(self) -> int | None:
         """The index of the next call date, if there is one."""
         return int(self.callable.argmax()) if self.callable.any() else None

@@ -19,7 +19,7 @@ TOLERANCE = 0.005
 
 _MOST_WORK = 2e8  # Nodes times steps on the finest mesh, which then takes about a second a pass.
 _MOST_CYCLES = 200  # Tens of passes serve at an ordinary discount.
-_FASTEST_FADING = 0.1  # A year. No change in a perpetual's value is trusted to fade faster.
+_FASTEST_FADING = 0.15  # A year. No change in a perpetual's value is trusted to fade faster.
 _MOST_PATIENCE = 10  # Bounds the passes, so that a refusal comes within seconds.
 _LAST_HOPE = 4  # A fixed point may fail on a coarse mesh alone, but not on this level.
 _LARGEST_CORRECTION = 0.05  # Past this, two extrapolations can agree by chance.
@@ -155,7 +155,8 @@ class Solution:
         paid = np.ones(len(places))
         if market.coupon_stop > max(market.trigger, self.nodes[0]):
             kernels.share_positive(places - math.asinh(market.coupon_stop / mesh.width), paid)
-        self._setting = 2**level, _stencil(self.nodes, market), mesh.absorbs, paid
+        self._setting = _stencil(self.nodes, market), mesh.absorbs, paid
+        self._work = kernels.scratch(len(places))
         self.excess = np.empty((len(line.legs), len(places)))
 
         # Starting from repayment makes a perpetual the limit of ever longer dated bonds.
@@ -163,7 +164,7 @@ class Solution:
         if mesh.absorbs:
             self.values[0] = market.paid_at_trigger
         self.repeats = not line.perpetual or self._settle_cycle()
-        self._roll_back(slice(line.cycle))
+        self._roll_back(slice(line.cycle), 2**level)
 
         # Today's share is read from the cubic through the four nearest nodes.
         first = min(max(int(-mesh.start / spacing) - 1, 0), len(places) - 4)
@@ -173,10 +174,10 @@ class Solution:
         self._weights = np.array([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
         self.price = float(self._weights @ self.values[self._near])
 
-    def _roll_back(self, legs: slice) -> None:
-        market, work = self.market, np.zeros((8, len(self.nodes)))
+    def _roll_back(self, legs: slice, refinement: int) -> None:
+        market = self.market
         amounts = market.paid_at_failure, market.paid_at_trigger, market.extension_cost
-        setting = *self._setting, work, self.excess[legs], *amounts
+        setting = refinement, *self._setting, self._work, self.excess[legs], *amounts
         kernels.roll_back(self.values, self.line.legs[legs], *setting)
 
     def _settle_cycle(self) -> bool:
@@ -194,16 +195,18 @@ class Solution:
         weights = np.exp(-(((self.nodes - mesh.centre) / mesh.spread) ** 2))
         weights /= weights.sum()
         last_change, last_size, last_ratio = weights * 0, 0.0, 0.0
-        for _ in range(int(_MOST_CYCLES * min(mesh.patience, _MOST_PATIENCE))):
+        for done in range(int(_MOST_CYCLES * min(mesh.patience, _MOST_PATIENCE))):
             before = self.values.copy()
-            self._roll_back(slice(line.cycle, None))
+            # The first pass only leaves the start behind, so long steps serve.
+            self._roll_back(slice(line.cycle, None), 2**self.level if done else 1)
             change = self.values - before
             weighted = weights * change
             size = math.sqrt(weighted @ change)
             ratio = size / last_size if last_size else 1.0
             bound = max(ratio, slowest)
             # A change that small cannot add up, even at a rate of a basis point.
-            if size < 1e-4 * _CYCLE_TOLERANCE or size * bound < _CYCLE_TOLERANCE * (1 - bound):
+            negligible = size < 1e-4 * _CYCLE_TOLERANCE
+            if done and (negligible or size * bound < _CYCLE_TOLERANCE * (1 - bound)):
                 return True
             if weighted @ last_change < 0:  # A swing is halved, so that it cannot persist.
                 self.values -= change / 2
@@ -241,8 +244,9 @@ class Solution:
         """What becomes of the bond over these legs: see `kernels.follow`."""
         mass = np.zeros(len(self.nodes))
         mass[self._near] = self._weights
-        work, fates = np.zeros((8, len(mass))), np.zeros((4, len(order)))
-        kernels.follow(mass, self.line.legs, order, *self._setting, work, self.excess, fates)
+        work, fates = kernels.scratch(len(mass)), np.zeros((4, len(order)))
+        setting = 2**self.level, *self._setting, work, self.excess, fates
+        kernels.follow(mass, self.line.legs, order, *setting)
         return fates
 
 

@@ -10,7 +10,7 @@ from structcoco.errors import InputError
 from structcoco.fields import Array
 from structcoco.models.at1.bond import Bond
 from structcoco.models.at1.curve import Curve
-from structcoco.models.at1.kernels import LEG
+from structcoco.models.at1.kernels import LEG, SLOTS
 from structcoco.models.at1.schedule import Schedule, schedule
 from structcoco.models.at1.terms import DAYS_A_YEAR, PAR
 
@@ -52,7 +52,9 @@ class Timeline:
             years = np.union1d(times, extra[(extra > 0) & (extra < times[-1])])
         dated = years.searchsorted(times)
         legs = np.zeros(len(years), LEG)
-        legs["years"] = lengths = years - np.append(0.0, years[:-1])
+        days = (DAYS_A_YEAR * (years - np.append(0.0, years[:-1]))).round(8)
+        legs["years"] = lengths = days / DAYS_A_YEAR
+        legs["slot"] = days % SLOTS
         legs["steps"] = np.ceil(lengths / np.minimum(years / STEPS_TO_TODAY, LONGEST_STEP))
         legs["rate"] = curve.forward(years - lengths / 2)
         legs["coupon"][dated] = dates.coupon[:count]
