@@ -90,7 +90,7 @@ def test_a_calibration_keeps_its_order_resumes_and_can_be_valued(run, monkeypatc
     assert fitted["failure_intensity"].nunique() == 2
     valued = structcoco.value("at1", "fitted.csv")
     assert valued["clean_price"].tolist() == pytest.approx(fitted["clean_price"].tolist(), abs=1e-9)
-    monkeypatch.setattr(cases, "calibrate", None)
+    monkeypatch.setattr(cases, "IssuerFit", None)
     assert "12 of 12 rows are done" in run(*command, "again.csv").stderr
     assert Path("again.csv").read_text() == Path("fitted.csv").read_text()
 

@@ -21,6 +21,10 @@ BOND = Bond(
     rate=0.036,
     trigger_price=0.4,
 )
+FIXED = {"first_reset_date": None, "reset_margin": None, "reset_index": None}
+UNCALLED = BOND.replace(
+    first_call_date=None, trigger_price=0, next_coupon_date="2023-06-23", **FIXED
+)
 EVERY_FEATURE = BOND.replace(
     extension_cost=8,
     failure_intensity=0.03,

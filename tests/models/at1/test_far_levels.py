@@ -8,9 +8,8 @@ from scipy.special import log_ndtr, ndtr
 
 from structcoco import NoSolutionError
 from structcoco.models.at1 import value
-from tests.models.at1.reference import BOND, dates
+from tests.models.at1.reference import BOND, UNCALLED, dates
 
-UNCALLED = BOND.replace(first_call_date=None, trigger_price=0, reset_margin=None)
 # Ten thousand years of coupons, on a calendar that repeats every 1,461 days.
 CYCLE = np.array([years for _, years, _, _ in dates(BOND, 4)])
 YEARS = (CYCLE + 1461 / 365 * np.arange(2500)[:, None]).ravel()
@@ -18,14 +17,14 @@ YEARS = (CYCLE + 1461 / 365 * np.arange(2500)[:, None]).ravel()
 
 def coupons(bond, years):
     """Each coupon's value if it is lost at the trigger, or else skipped below the stop."""
-    variance = bond.share_volatility**2
-    nu = bond.rate - bond.dividend_yield + bond.failure_intensity - variance / 2
+    variance, intensity = bond.share_volatility**2, bond.failure_intensity or 0
+    nu = bond.rate - bond.dividend_yield + intensity - variance / 2
     distance = math.log(bond.share_price / (bond.trigger_price or bond.coupon_stop_price))
     deviation = np.sqrt(variance * years)
     paid = ndtr((distance + nu * years) / deviation)
     if bond.trigger_price:
         paid -= np.exp(log_ndtr((nu * years - distance) / deviation) - 2 * nu * distance / variance)
-    return 50 * bond.coupon * paid * np.exp(-(bond.rate + bond.failure_intensity) * years)
+    return 50 * bond.coupon * paid * np.exp(-(bond.rate + intensity) * years)
 
 
 @pytest.mark.parametrize("stop", [0.15, 0.9, 4.0])

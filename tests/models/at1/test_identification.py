@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
 
-from structcoco.models.at1.calibration import PRECISION, _unidentified
-from structcoco.models.at1.search import Point
+from structcoco.models.at1.calibration import PRECISION
+from structcoco.numerics.fitting import unidentified
 
 # Two parameters move four prices almost alike. NOISE is a misfit that neither can mend.
 ALIKE, APART, NOISE = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1]]) / 2
@@ -33,5 +33,5 @@ def can_move(k, errors, slopes, low):
 def test_on_and_off_a_bound(gap, pressure, noise, bounded, free):
     slopes = np.column_stack([4 * ALIKE + gap * APART, 3 * ALIKE])
     errors, low = pressure * APART + noise * NOISE, [0 if bounded else -np.inf, -np.inf]
-    found = _unidentified(Point(np.zeros(2), errors, slopes, True), np.array([bounded, False]))
+    found = unidentified(errors, slopes, np.array([bounded, False]), PRECISION)
     assert found.tolist() == [can_move(k, errors, slopes, low) for k in (0, 1)] == [free, free]

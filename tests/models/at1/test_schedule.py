@@ -7,7 +7,7 @@ import QuantLib as ql
 
 from structcoco import InputError
 from structcoco.models.at1 import Bond, cash_flows, value
-from tests.models.at1.reference import BOND
+from tests.models.at1.reference import BOND, FIXED
 
 COUNTS = {
     "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
@@ -16,6 +16,8 @@ COUNTS = {
     "act/365": ql.Actual365Fixed(),
     "act/360": ql.Actual360(),
 }
+
+PENCE = {"share_price": 450, "trigger_price": 100, "loss_absorption": "conversion"}
 
 
 def day(text):
@@ -31,7 +33,7 @@ def quantlib_bond(end, frequency, count, rate):
         ql.Unadjusted,
         ql.Unadjusted,
         ql.DateGeneration.Backward,
-        False,
+        True,
     )
     return ql.FixedRateBond(0, 100, schedule, [rate], COUNTS[count], ql.Unadjusted)
 
@@ -81,14 +83,18 @@ def test_dates_accrued_interest_and_yield(today, call, frequency, count):
     for clean in (88.0, 145.0):  # The second has a negative yield.
         found = value(bond.replace(market_price=clean))
         assert found.accrued_interest == pytest.approx(theirs.accruedAmount(day(today)), abs=1e-10)
+        if count.startswith("30") and call[5:7] != "06":
+            continue  # QuantLib would time level coupons by February's days. See test_contract.
         rate = ql.InterestRate(found.yield_to_call, COUNTS[count], ql.Compounded, frequency)
         worth = ql.CashFlows.npv(leg, rate, False, day(today), day(today))
         assert worth == pytest.approx(clean + found.accrued_interest, abs=1e-7)
+        duration = ql.CashFlows.duration(leg, rate, ql.Duration.Modified, False, day(today))
+        assert found.duration_to_call == pytest.approx(duration, rel=1e-8)
 
 
 def test_yields_to_perpetuity_and_to_worst():
     # On a coupon date, a level perpetuity yields its coupon over its price.
-    level = BOND.replace(valuation_date="2023-06-23", reset_margin=None)
+    level = BOND.replace(valuation_date="2023-06-23", **FIXED)
     cheap, dear = (value(level.replace(market_price=price)) for price in (65, 110))
     assert cheap.yield_to_worst == cheap.yield_to_perpetuity == pytest.approx(0.15)
     assert dear.yield_to_worst == dear.yield_to_call < dear.yield_to_perpetuity
@@ -143,8 +149,23 @@ def test_a_zero_curve_discounts_and_gives_the_reset_rates():
     ("changes", "message"),
     [
         ({"maturity_date": "2026-01-01"}, "first_call_date: is after maturity_date"),
-        ({"first_reset_date": "2026-01-01"}, "first_reset_date: is before"),
-        ({"first_call_date": None, "first_reset_date": None}, "first_call_date: is needed"),
+        ({"first_call_date": None} | FIXED, "next_coupon_date: is needed"),
+        ({"reset_margin": None}, "reset_margin: is needed with first_reset_date, reset_index"),
+        (FIXED | {"reset_years": 0.25}, "reset_margin: is needed with reset_years"),
+        ({"first_coupon_date": "2023-06-23"}, "issue_date: is needed"),
+        ({"issue_date": "2023-03-01"}, "valuation_date: is before issue_date"),
+        ({"next_coupon_date": "2023-12-23"}, "next_coupon_date: is over a period away"),
+        ({"end_of_month": True}, "end_of_month: is true, but"),
+        ({"maturity_date": "9999-12-31"}, "maturity_date: must lie between"),
+        ({"maturity_date": "2049-12-31"}, "maturity_date: .* how some vendors write a perpetual"),
+        ({"call_price": 1}, "call_price: is out of scale"),
+        ({"face_value": 25, "call_price": 100}, "call_price: is out of scale"),
+        ({"face_value": 1000, "market_price": 98.5}, "market_price: is out of scale"),
+        ({"share_price": None}, "share_price: is needed with trigger_price"),
+        ({"share_volatility": None}, "share_volatility: is required"),
+        (PENCE | {"conversion_price": 1.764}, "conversion_price: .* pounds and pence"),
+        (PENCE | {"conversion_price_floor": 1.764}, "conversion_price_floor: .* pounds and pence"),
+        (PENCE | {"conversion_price": 20}, "conversion_price: .* units seem to differ"),
         ({"reset_margin": 638.3}, "reset_margin: .* write 638.3bp"),
         ({"day_count": "act/364"}, "day_count: must be one of"),
         ({"valuation_date": "03/02/2023"}, "valuation_date: must be a date"),
@@ -156,7 +177,7 @@ def test_a_zero_curve_discounts_and_gives_the_reset_rates():
 )
 def test_bad_terms_name_the_field(changes, message):
     with pytest.raises(InputError, match=message):
-        BOND.replace(**changes)
+        value(BOND.replace(**changes))
 
 
 def test_dates_may_be_timestamps():

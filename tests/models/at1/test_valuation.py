@@ -12,7 +12,7 @@ from structcoco.models import at1, derivative
 from structcoco.models.at1 import value
 from structcoco.models.derivative import CoCo
 from tests.models.at1 import reference
-from tests.models.at1.reference import BOND, EVERY_FEATURE
+from tests.models.at1.reference import BOND, EVERY_FEATURE, UNCALLED
 
 # Yearly coupons on these dates lie whole years of 365 days apart, as the closed form needs.
 DATED = at1.Bond(
@@ -148,14 +148,13 @@ def test_a_drift_that_meets_the_trigger_near_a_coupon_gives_the_right_price_or_n
 
 
 def test_a_perpetual_whose_value_does_not_converge():
-    uncalled = BOND.replace(first_call_date=None, trigger_price=0, reset_margin=None)
     with pytest.raises(NoSolutionError, match="does not converge"):
-        value(uncalled.replace(rate=-0.005))
+        value(UNCALLED.replace(rate=-0.005))
     # Just above zero it converges, to the sum of a geometric series.
     flows = reference.dates(BOND, 200)[:8]
     cycle = sum(4.875 * math.exp(-0.004 * years) for _, years, _, _ in flows)
     expected = cycle / -math.expm1(-0.004 * 1461 / 365)
-    assert value(uncalled.replace(rate=0.004)).price == pytest.approx(expected, abs=0.01)
+    assert value(UNCALLED.replace(rate=0.004)).price == pytest.approx(expected, abs=0.01)
 
 
 def test_implied_inputs_give_back_the_market_price_and_every_root_is_found():
@@ -175,6 +174,7 @@ def test_implied_inputs_give_back_the_market_price_and_every_root_is_found():
 bonds = st.builds(
     BOND.replace,
     valuation_date=st.dates(datetime.date(2020, 1, 1), datetime.date(2031, 1, 1)),
+    call_window_months=st.sampled_from([0, 6]),
     coupons_per_year=st.sampled_from([1, 2, 4]),
     share_volatility=st.floats(0.15, 0.9),
     rate=st.floats(-0.01, 0.08),

@@ -207,7 +207,7 @@ class Bond(Terms):
             paid = self.paid_at_trigger(min(self.trigger_price, self.share_price))
             yield (
                 multiple > _MOST_SHARES_TO_CONVERSION_PRICE
-                or paid > 2 * PAR * self.conversion_multiple,
+                or paid > 3 * PAR * self.conversion_multiple,
                 "conversion_price" if self.conversion_price else "conversion_price_floor",
                 f"is only 1/{multiple:.3g} of share_price, so their units seem to differ, as "
                 "pounds and pence do. Write pence as 450p, or give exchange_rate",

@@ -87,10 +87,10 @@ _TERMS = {
 _EXAMPLE = [
     _TERMS,
     _TERMS
-    | {"name": "may fail or skip coupons"}
+    | {"name": "may fail or skip coupons", "market_price": 88}
     | {"failure_intensity": 0.03, "failure_elasticity": 1, "coupon_stop_price": 1.0},
     _TERMS
-    | {"name": "dated, converts", "maturity_date": "2032-12-23"}
+    | {"name": "dated, converts", "maturity_date": "2032-12-23", "market_price": 108}
     | {"loss_absorption": "conversion", "conversion_price_floor": 2.0},
 ]
 

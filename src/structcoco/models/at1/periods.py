@@ -72,7 +72,9 @@ def conventions(terms: Terms) -> list[Convention]:
     before = terms.coupons_per_year, terms.day_count
     after = terms.reset_coupons_per_year or before[0], terms.reset_day_count or before[1]
     following, reset = terms.next_coupon_date, terms.first_reset
-    origin = following or terms.first_coupon_date or reset or terms.maturity_date
+    # A coupon that never resets runs to maturity, whether or not the call is on a coupon date.
+    anchor = (terms.reset_margin is None and terms.maturity_date) or reset
+    origin = following or terms.first_coupon_date or anchor
     assert origin is not None
     current = _convention(terms, origin, *before)
     if not reset or after == before:

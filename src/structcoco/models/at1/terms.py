@@ -67,7 +67,7 @@ class Terms(Inputs):
         headers=listed("first coupon, first cpn dt, first interest payment date"),
     )
     next_coupon_date: datetime.date | None = date(
-        "sets the coupon dates; by default the first coupon, reset, call or maturity does",
+        "sets the coupon dates; by default the first coupon, or the reset, maturity or call does",
         default=None,
         headers=listed("next coupon, nxt cpn dt, next interest payment date, next payment date"),
     )

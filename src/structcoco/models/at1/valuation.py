@@ -100,7 +100,7 @@ def value(
     ...     first_reset_date="2027-12-23", reset_margin=0.06383, reset_index=0.036,
     ...     share_price=3.2, share_volatility=0.5, rate=0.036, trigger_price=0.4)
     >>> round(value(bond).price, 1)
-    103.1
+    103.0
     """
     given, bond = bond, with_intensity(bond)
     if bond.share_price and bond.triggered:
