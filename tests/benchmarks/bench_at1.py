@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 import structcoco
+from structcoco.models import at1
 from structcoco.models.at1.solver import price_at
 from structcoco.models.at1.timeline import Timeline, market_of
 from tests.benchmarks.harness import Budget, Comparison, measure, ratio, side_by_side
 from tests.models.at1.reference import EVERY_FEATURE, crank_nicolson
-from tests.models.at1.test_calibration import credit_suisse
+from tests.models.at1.test_calibration import credit_suisse, unlisted
 
 ACCURACY = 0.005
 # The peer's meshes, cheapest first: cells from the trigger to the share, and steps a half-year.
@@ -47,7 +48,7 @@ def bench_price():
     assert max(errors) < ACCURACY
     scale = len(table) / len(bonds)
     yield Comparison(
-        work="100 perpetual AT1 bonds with every feature, through `structcoco.value`",
+        work="100 perpetual AT1 bonds with every loss and no window, through `structcoco.value`",
         beside="SciPy Crank–Nicolson over 200 years, on its cheapest mesh that is good to 0.005",
         target="25 times",
         met=bool(ratio(ours, peer, scale) >= 25),
@@ -65,6 +66,21 @@ def bench_book():
         lambda: len(structcoco.value("at1", table, sensitivities=True, jobs=1)), repeats=1
     )
     yield Budget("1,000 AT1 bonds with sensitivities, on one thread", 15, timing.seconds)
+
+
+def bench_windows():
+    table = book(100).assign(call_window_months=6)
+    timing = measure(lambda: len(structcoco.value("at1", table, jobs=1)))
+    yield Budget("100 AT1 bonds with call windows, on one thread", 1, timing.seconds)
+
+
+def bench_left_out():
+    bonds = unlisted(100, 1.0, failure_intensity=0.035)
+    issuers = [bonds[first : first + 10] for first in range(0, 100, 10)]
+    timing = measure(lambda: sum(len(at1.left_out_errors(one)) for one in issuers), repeats=1)
+    yield Budget(
+        "100 AT1 bonds with no share, each left out of its issuer's fit", 10, timing.seconds
+    )
 
 
 def bench_calibration():

@@ -1,7 +1,7 @@
 """Yields, spreads and durations of a bond's promised payments."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class _Stream(NamedTuple):
     amounts: Array
     cycle: int | None = None
 
-    def worth(self, rate: float) -> tuple[float, float]:
+    def worth(self, rate: float) -> tuple[Any, Any]:
         """The value at a continuously compounded rate, and minus its slope in that rate."""
         values = self.amounts * np.exp(-rate * self.years)
         if self.cycle is None:

@@ -140,7 +140,7 @@ def accrual_years(
     irregular = (regular[places] != bounds[:-1]) | (
         regular.take(places + 1, mode="clip") != bounds[1:]
     )
-    for period in np.flatnonzero(irregular | convention.day_count.startswith("act/36")):
+    for period in np.flatnonzero(irregular | convention.day_count.startswith("act/36")).tolist():
         lengths[period] = elapsed(period, bounds[period + 1])
     periods = bounds.searchsorted(days, "right") - 1
     years = np.append(0.0, lengths.cumsum())[periods]
