@@ -125,7 +125,7 @@ def test_with_no_share_the_intensity_alone_is_fitted():
     assert at1.calibrate(unlisted(6, 0, **truth), list(truth)).parameters == pytest.approx(
         truth, rel=0.01
     )
-    with pytest.raises(InputError, match="share_price: is needed to fit trigger_price"):
+    with pytest.raises(InputError, match="share_price: is needed to vary trigger_price"):
         at1.calibrate(fit.inputs, ["trigger_price"])
 
 

@@ -14,7 +14,7 @@ LONGEST_YEARS = 200
 """How far ahead a curve or a horizon may reach, which bounds the work."""
 
 _EXTENSION_COST_WITH_NO_SHARE = 10.0
-_NEED_A_SHARE = listed(
+NEED_A_SHARE = listed(
     "trigger_price, coupon_stop_price, failure_elasticity, failure_reference_price"
 )
 # A share in pence is a hundred times too large. Canadian shares stand at up to 50 times the floor.
@@ -197,7 +197,7 @@ class Bond(Terms):
             cause += "percent of face, leave face_value blank"
             yield not 0.15 < self.market_price / self.face_value < 2, "market_price", cause
         if self.share_price is None:
-            given = [name for name in _NEED_A_SHARE if getattr(self, name)]
+            given = [name for name in NEED_A_SHARE if getattr(self, name)]
             yield bool(given), "share_price", f"is needed with {', '.join(given)}"
             return
         yield self.share_volatility is None, "share_volatility", "is required with share_price"

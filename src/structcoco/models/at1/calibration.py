@@ -11,7 +11,7 @@ from structcoco.errors import InputError
 from structcoco.fields import Array
 from structcoco.models.at1.bond import Bond
 from structcoco.models.at1.pricer import Pricer
-from structcoco.models.at1.search import LEVELS, RANGES, Point, Problem
+from structcoco.models.at1.search import RANGES, Point, Problem
 from structcoco.numerics import fitting
 from structcoco.numerics.fitting import Fit, rmse
 from structcoco.numerics.scanning import dips
@@ -29,7 +29,6 @@ _SCANS = {
 }
 _CORRECTIONS = 8  # Each gains about a digit.
 _SMALL_LEVERAGE = 0.1  # A price with less hardly moves the fit, so one linear step leaves it out.
-_NEED_A_SHARE = {*LEVELS, "failure_elasticity", "share_volatility", "dividend_yield"}
 
 
 def calibrate(bonds: Sequence[Bond], fit: Sequence[str] | None = None) -> Fit[tuple[Bond, ...]]:
@@ -102,7 +101,7 @@ class IssuerFit:
     def __init__(self, bonds: Sequence[Bond], fit: Sequence[str] | None) -> None:
         self.bonds, self.named = list(bonds), fit is not None
         self.names = fitted_names(fit)
-        _check(self.bonds, self.names if self.named else ())
+        _check_one_issuer(self.bonds)
         # The fits that leave a bond out scan the same points again.
         self.pricers = [cache(Pricer(bond).clean_price) for bond in self.bonds]
         problem = self.problem = self._pose([i for i, b in enumerate(self.bonds) if b.market_price])
@@ -221,15 +220,13 @@ class IssuerFit:
         return errors
 
 
-def _check(bonds: list[Bond], names: Sequence[str]) -> None:
+def _check_one_issuer(bonds: list[Bond]) -> None:
     for name in ("valuation_date", "share_price"):
         if len({getattr(bond, name) for bond in bonds}) > 1:
             cause = "differs between bonds that are fitted together; name each bond's issuer"
             raise InputError(name, cause)
     if len({" ".join(bond.issuer.casefold().split()) for bond in bonds if bond.issuer}) > 1:
         raise InputError("issuer", "differs between bonds; fit each issuer's on their own")
-    if bonds and not bonds[0].share_price and (needing := sorted(_NEED_A_SHARE & set(names))):
-        raise InputError("share_price", f"is needed to fit {', '.join(needing)}")
 
 
 def _starts(problem: Problem) -> list[Array]:

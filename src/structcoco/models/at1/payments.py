@@ -116,7 +116,12 @@ class Payments:
         return [to_call, uncalled, worst]
 
     def yields(self, clean_price: float) -> dict[str, float]:
-        """Each yield, spread and duration that exists at this price.
+        """Each yield, spread and duration that exists at a price.
+
+        Parameters
+        ----------
+        clean_price
+            The price without accrued interest.
 
         Returns
         -------
@@ -143,12 +148,38 @@ class Payments:
         return results
 
     def price_at_yield(self, rate: float, *, to_call: bool = True) -> float:
-        """The clean price at this yield: to the next call, or else as if never called."""
+        """The price at a yield.
+
+        Parameters
+        ----------
+        rate
+            The yield.
+        to_call
+            Whether the bond is repaid at its next call, if it has one, or is never called.
+
+        Returns
+        -------
+        float
+            The clean price.
+        """
         often = self._dates.coupons_per_year
         return self._price(self._by_yield, often * math.log1p(rate / often), to_call)
 
     def price_at_spread(self, spread: float, *, to_call: bool = True) -> float:
-        """The clean price at this spread: to the next call, or else as if never called."""
+        """The price at a spread.
+
+        Parameters
+        ----------
+        spread
+            The spread over the zero rates.
+        to_call
+            Whether the bond is repaid at its next call, if it has one, or is never called.
+
+        Returns
+        -------
+        float
+            The clean price.
+        """
         return self._price(self._by_spread, spread + self._forward, to_call)
 
     def _price(self, basis: tuple[Array, Array], rate: float, to_call: bool) -> float:

@@ -5,12 +5,13 @@ from typing import Any
 
 from structcoco.errors import InputError
 from structcoco.fields import check
-from structcoco.models.at1.bond import Bond
+from structcoco.models.at1.bond import NEED_A_SHARE, Bond
 from structcoco.models.at1.solver import price_at, settle
 from structcoco.models.at1.terms import Terms
 from structcoco.models.at1.timeline import Timeline, always_calls, market_of
 
 _FIXED = {*Terms.__dataclass_fields__, "rate", "zero_curve"}
+_OF_THE_SHARE = {*NEED_A_SHARE, "share_volatility", "dividend_yield"}
 
 
 class Pricer:
@@ -36,11 +37,18 @@ class Pricer:
             mesh, some ten or three times sooner, and its error is unchecked.
         **changes
             Other values for inputs of the share, the losses and `extension_cost`.
+
+        Returns
+        -------
+        float
+            The clean price.
         """
         bond = copy.copy(self.bond)
         for name, change in changes.items():
             if name in _FIXED or name not in Bond.__dataclass_fields__:
                 raise InputError(name, "is no input of the share or the losses")
+            if name in _OF_THE_SHARE and bond.share_price is None:
+                raise InputError("share_price", f"is needed to vary {name}")
             vars(bond)[name] = check(name, change, Bond.__dataclass_fields__[name])
         if bond.share_price and bond.triggered:
             return bond.paid_at_trigger(bond.share_price) * bond.point
