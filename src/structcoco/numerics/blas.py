@@ -4,6 +4,7 @@ import functools
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
@@ -13,10 +14,10 @@ _limit = ExitStack()
 
 
 @functools.cache
-def _libraries() -> ThreadpoolController:
+def _libraries() -> list[Any]:
     import scipy.linalg  # noqa: F401  SciPy's own BLAS must be loaded to be found.
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
 @contextmanager
@@ -29,7 +30,10 @@ def one_thread() -> Iterator[None]:
     holder = object()
     with _lock:
         if not _holders:
-            _limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
+            for library in _libraries():
+                if (threads := library.num_threads) not in (1, None):
+                    library.set_num_threads(1)
+                    _limit.callback(library.set_num_threads, threads)
         _holders.add(holder)
     try:
         yield

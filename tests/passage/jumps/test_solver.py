@@ -68,10 +68,10 @@ def test_overshoots_dates_and_survivors_agree_with_exact_simulation(process):
     passed, dates = np.isfinite(dates), np.minimum(dates, YEARS)
     paid = passed * np.exp(-0.2 * dates)
     passage = Passage(process, START, YEARS, 0.2, 3, kinks=[-0.003], final_density=True)
+    today = passage.at_start(passage.solve(lambda y: np.maximum(-0.003 - y, 0)[None]).today)
     steps = TimeGrid(passage, YEARS / 32)
     masses, density = steps.exit_law(passage, 0.2)
     ends, weights = passage.survivors(density)
-    today = passage.at_start(passage.solve(lambda y: np.maximum(-0.003 - y, 0)[None]).today)
     solved = [
         today.probability,
         *today.payoffs,

@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 from structcoco.passage.jumps.elements import polynomial_at, project
 from structcoco.passage.jumps.generator import jump_matrix
-from structcoco.passage.jumps.propagator import POLE, Propagator, series
+from structcoco.passage.jumps.propagator import FRACTION, POLE, Propagator, series
 from structcoco.passage.jumps.time_steps import TimeSteps
 from structcoco.passage.jumps.unjumped import ramp, touch
 
@@ -44,7 +44,7 @@ def test_the_jump_matrix_gives_the_mean_of_a_polynomial_after_a_jump(deviation):
 
 def test_a_base_step_damps_every_mode_and_removes_the_stiffest():
     z = 1j * np.geomspace(1e-3, 1e9, 2000)
-    factor = np.abs(1 + np.polyval(series(1.0)[::-1], 1 - 1 / (1 - POLE * z)))
+    factor = np.abs(1 + np.polyval([*series(1.0)[::-1], 0], 1 - 1 / (1 - POLE * z)))
     assert factor.max() <= 1 + 1e-13 and factor[-1] < 1e-7
 
 
@@ -53,15 +53,19 @@ def test_the_propagator_agrees_with_the_matrix_exponential():
     both = random.normal(size=(2, 5, 5)) - np.diag([1.0, 2.0, 5.0, 1e3, 1e6])
     sources, rates, row = random.random((2, 2, 5)), np.array([0.0, -0.3]), random.random((2, 1, 5))
     steps = TimeSteps.of(1.3, 0.47, -0.3, 3, math.inf)
-    propagator, density = Propagator(both.copy(), steps), row.copy()
-    today, later, _ = propagator.march(sources.copy(), rates, density)
-    for s, matrix in enumerate(both):
-        assert density[s] == pytest.approx(row[s] @ expm(0.47 * matrix), abs=1e-9)
-        for j, rate in enumerate(rates):
-            shifted = matrix - rate * np.eye(5)
-            for values, years in ((today, 1.3), (later, 1.3 - 0.47)):
-                exact = np.linalg.solve(shifted, expm(years * shifted) - np.eye(5)) @ sources[s, j]
-                assert values[s, j] == pytest.approx(exact, abs=1e-9)
+    propagator = Propagator(both.copy(), sources.copy(), rates, steps)
+    state, density = propagator.at_maturity(), propagator.forward(row, FRACTION)
+    propagator.back(state, FRACTION)
+    for k, times in steps.spanning(steps.to_maturity):
+        propagator.back(state, k, times)
+        for _ in range(times):
+            density = propagator.forward(density, k)
+    assert density == pytest.approx(row @ expm(1.3 * both), abs=1e-9)
+    for j, rate in enumerate(rates):
+        shifted = both - rate * np.eye(5)
+        exact = np.linalg.solve(shifted, expm(1.3 * shifted) - np.eye(5)) @ sources[:, j, :, None]
+        difference = (exact[0] - exact[1]).ravel()
+        assert propagator.values(state, 1.3)[j] == pytest.approx(difference, abs=1e-9)
     years, shifted = 4 * steps.base, both[0] - 0.4 * np.eye(5)
     rising = quad_vec(lambda t: t / years * expm(t * shifted) @ sources[0, 1], 0, years)[0]
     assert propagator.linear_sources(sources, 0.4)[2][0, 3] == pytest.approx(rising, abs=1e-9)

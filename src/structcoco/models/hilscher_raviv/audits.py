@@ -8,7 +8,7 @@ import numpy as np
 
 from structcoco.errors import InputError
 from structcoco.fields import Real, check, choice, number
-from structcoco.models.hilscher_raviv.bank import Bank
+from structcoco.models.hilscher_raviv.bank import Bank, select
 from structcoco.models.hilscher_raviv.valuation import converted_equity
 from structcoco.passage.brownian import audited, shifted_barrier
 
@@ -60,11 +60,9 @@ def value_with_audits(
     if check("method", method, choice("", "shift", "exact")) == "shift":
         surplus, equity = _by_shift(bank, frequency, both)
     else:
-        fields = {name: np.broadcast_to(x, bank.shape) for name, x in bank.as_dict().items()}
         results = np.empty((2, *bank.shape))
         for index in np.ndindex(bank.shape):
-            case = Bank(**{name: x[index] for name, x in fields.items()})
-            results[:, *index] = _exactly(case, frequency, both)
+            results[:, *index] = _exactly(select(bank, index), frequency, both)
         surplus, equity = results
     return AuditedValues(bank.asset_value - surplus, surplus - equity, equity)
 

@@ -114,6 +114,11 @@ class Bank(Inputs):
         return JumpBarrier(**terms, **jumps)
 
 
+def select(bank: Bank, index: Any) -> Bank:
+    """The banks at an index or under a mask, from an array of them."""
+    return Bank(**{name: np.broadcast_to(x, bank.shape)[index] for name, x in vars(bank).items()})
+
+
 def payoffs(bank: Bank, lowest: Array, final: Array) -> dict[str, Array]:
     """What each claim receives on paths with these lowest and final asset values (equations 4–6).
 

@@ -8,14 +8,11 @@ import numpy as np
 
 from structcoco.errors import InputError
 from structcoco.fields import Real
-from structcoco.models.hilscher_raviv.bank import Bank
+from structcoco.models.hilscher_raviv.bank import Bank, select
 from structcoco.passage.claims import BarrierClaims
 
 if TYPE_CHECKING:
     from structcoco.passage.regimes import RegimeProcess
-
-Assets = Callable[[Real], BarrierClaims]
-"""From a barrier to the claims on it."""
 
 
 @dataclass(frozen=True)
@@ -75,34 +72,30 @@ def value(bank: Bank, *, regimes: "RegimeProcess | None" = None, start_regime: i
     2.875 108.000
     """
     if regimes is not None:
-        return _portfolios(bank, _switching(bank, regimes, start_regime))
+        from structcoco.passage.regimes import RegimeBarrier  # Most banks need not wait for this.
+
+        if np.any(bank.jump_intensity):
+            raise InputError("jump_intensity", "must be 0 with regimes, which have their own jumps")
+        assets = RegimeBarrier(
+            spot=bank.asset_value,
+            barrier=0.0,
+            rate=bank.rate,
+            maturity=bank.maturity,
+            process=regimes,
+            start_regime=start_regime,
+        )
+        return _portfolios(bank, lambda barrier: assets.replace(barrier=barrier))
     jumping = np.broadcast_to(bank.jump_intensity > 0, bank.shape)
     if jumping.all() or not jumping.any():
         return _portfolios(bank, bank.assets_above)
     # The banks that do not jump keep the closed form, and its speed.
     values = value(bank.replace(jump_intensity=np.zeros(bank.shape)))
-    fields = {name: np.broadcast_to(x, bank.shape)[jumping] for name, x in bank.as_dict().items()}
-    for name, column in vars(value(Bank(**fields))).items():
+    for name, column in vars(value(select(bank, jumping))).items():
         getattr(values, name)[jumping] = column
     return values
 
 
-def _switching(bank: Bank, regimes: "RegimeProcess", start_regime: int) -> Assets:
-    from structcoco.passage.regimes import RegimeBarrier
-
-    if np.any(bank.jump_intensity):
-        raise InputError("jump_intensity", "must be 0 with regimes, which have their own jumps")
-    return lambda barrier: RegimeBarrier(
-        spot=bank.asset_value,
-        barrier=barrier,
-        rate=bank.rate,
-        maturity=bank.maturity,
-        process=regimes,
-        start_regime=start_regime,
-    )
-
-
-def _portfolios(bank: Bank, assets_above: Assets) -> Values:
+def _portfolios(bank: Bank, assets_above: Callable[[Real], BarrierClaims]) -> Values:
     """Equations 7 to 13, under any process."""
     zeros = np.zeros(bank.shape)  # Gives every result the full shape.
     seizure = assets_above(bank.default_barrier + zeros)

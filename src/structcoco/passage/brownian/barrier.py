@@ -13,22 +13,21 @@ from structcoco.passage.claims import BarrierClaims, Outcomes
 
 
 @kernel
-def _all_outcomes(x: Array, measure: float) -> Array:
-    result = np.empty((4, x.shape[1]))
-    for i in range(x.shape[1]):
-        four = outcomes(x[0, i], x[6, i], x[1, i], x[2, i], x[3, i], x[4, i], x[5, i], measure)
-        for j in range(4):
-            result[j, i] = four[j]
+def _all_outcomes(cases: Array, measure: float) -> Array:
+    result = np.empty((4, cases.shape[1]))
+    for i in range(cases.shape[1]):
+        s, h, r, q, sigma, t, strike = cases[:, i]
+        for j, chance in enumerate(outcomes(s, strike, h, r, q, sigma, t, measure)):
+            result[j, i] = chance
     return result
 
 
 @kernel
-def _all_touches(x: Array) -> Array:
-    result = np.empty((1, x.shape[1]))
-    for i in range(x.shape[1]):
-        result[0, i] = discounted_touch(
-            x[0, i], x[1, i], x[2, i], x[3, i], x[4, i], x[5, i], x[6, i]
-        )
+def _all_touches(cases: Array) -> Array:
+    result = np.empty((1, cases.shape[1]))
+    for i in range(cases.shape[1]):
+        s, h, r, q, sigma, t, discount = cases[:, i]
+        result[0, i] = discounted_touch(s, h, r, q, sigma, t, discount)
     return result
 
 

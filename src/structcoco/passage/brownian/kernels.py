@@ -45,7 +45,7 @@ def outcomes(
 ) -> tuple[float, float, float, float]:
     """Probabilities of: survive and end above k, survive below, touch h and end above, below.
 
-    `measure` is `RISK_NEUTRAL`, or `SHARE_MEASURE` to take the asset as numeraire.
+    `measure` is `claims.RISK_NEUTRAL`, or `claims.SHARE_MEASURE` to take the asset as numeraire.
     """
     deviation = sigma * math.sqrt(t)
     if deviation == 0.0:

@@ -17,8 +17,8 @@ from structcoco.passage.jumps import merton
 from structcoco.passage.jumps.claims import LAYERS, NO_TERMS, TAIL, Claim, claim_at, panel_edges
 from structcoco.passage.jumps.elements import (
     GAUSS,
-    basis,
-    element_at,
+    NORMS,
+    gauss_panels,
     polynomial_at,
     project,
 )
@@ -124,7 +124,7 @@ class Calls:
         panels = np.unique(np.append(cuts, (cuts[1:] + cuts[:-1]) / 2))
         pieces = project(claim.at, panels, passage.order + _EXTRA_ORDER)
         self._fine = Claim(0.0, 0.0, claim.drift, sigma, NO_TERMS, panels, pieces, 0.0)
-        self._table = _tabulate(panels, pieces, claim.edges, passage.order)
+        self._table = _tabulate(self._fine, claim.edges, passage.order)
 
     def values(self, strikes: Array, starts: Array, years: float, densities: Array) -> Array:
         """The calls, undiscounted.
@@ -149,27 +149,18 @@ class Calls:
         return _many_calls(strikes, starts, *paths, self._fine, self._claim.edges, *self._table)
 
 
-@kernel
-def _tabulate(panels: Array, pieces: Array, edges: Array, order: int) -> tuple[Array, Array]:
+def _tabulate(fine: Claim, edges: Array, order: int) -> tuple[Array, Array]:
     """The claim at both ends of each panel, and each panel's integrals of the mesh's polynomials,
     alone and times the claim."""
-    count, points = pieces.shape
-    ends, moments = np.zeros((count, 2)), np.zeros((count, 2, order))
-    own, mesh = np.empty(points), np.empty(order)
-    for p in range(count):
-        a, b = panels[p], panels[p + 1]
-        for side in range(2):
-            basis(panels[p + side], a, b, own)
-            for k in range(points):
-                ends[p, side] += own[k] * pieces[p, k]
-        for n in range(points if b <= edges[-1] else 0):
-            x, e = a + (b - a) * GAUSS[points, 0, n], element_at(b, edges)
-            basis(x, edges[e], edges[e + 1], mesh)
-            weight, value = (b - a) * GAUSS[points, 1, n], polynomial_at(x, panels, pieces)
-            for k in range(order):
-                moments[p, 0, k] += weight * mesh[k]
-                moments[p, 1, k] += weight * mesh[k] * value
-    return ends, moments
+    panels, points = fine.edges, fine.pieces.shape[1]
+    sides = NORMS[:points] * np.array([[-1.0], [1.0]]) ** np.arange(points)
+    ends = fine.pieces @ sides.T / np.sqrt(np.diff(panels))[:, None]
+    x, weights = gauss_panels(panels[panels <= edges[-1]], points)
+    element = edges.searchsorted(x[:, -1:]) - 1
+    left, width = edges[element], np.diff(edges)[element]
+    mesh = np.polynomial.legendre.legvander(2 * (x - left) / width - 1, order - 1) * NORMS[:order]
+    factors = np.stack([weights, weights * fine.at(x.ravel()).reshape(x.shape)], axis=1)
+    return ends, factors @ mesh / np.sqrt(width)[:, None]
 
 
 @kernel

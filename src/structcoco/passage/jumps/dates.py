@@ -116,7 +116,7 @@ class TimeGrid:
         return masses
 
     def exit_law(self, passage: Passage, rate: float) -> ExitLaw:
-        """When and where paths from the start pass, discounted at `rate`."""
+        """When and where paths from the start pass, discounted at `rate`. It must be solved."""
         drift, sigma, intensity, _, _ = passage.process
         motion, dates = (passage.start, drift, sigma), self.dates.tolist()
         masses, rows = np.zeros((len(dates), passage.exit_points.size)), passage.point_masses()
@@ -137,11 +137,11 @@ class TimeGrid:
         payoffs, expiry = self._simpson(payoffs), self._expiry
         today = later = np.zeros((2, 1, passage.size))
         if passage.size:
-            propagator, rates = passage.propagator, np.array([passage.rate])
+            propagator = passage.propagator
             paid = propagator.linear_sources(passage.exit_rates, passage.rate)
             for j, k in reversed(list(enumerate(self._steps))):
-                sources = payoffs[j : j + 2].reshape(1, -1) @ paid[k]
-                today = propagator.back(today, k, rates, sources)
+                today = propagator.discount_back(today, k, passage.rate)
+                today += payoffs[j : j + 2].reshape(1, -1) @ paid[k]
                 later = today if j == expiry else later
         return DatedClaims(
             _dated_claim(passage, self.dates, payoffs[:, -1], today),
@@ -150,15 +150,18 @@ class TimeGrid:
 
     def solutions(self, passage: Passage) -> Iterator[Solution]:
         """What `Passage.solve` solved, as it stands on each date, from the last to today."""
-        _, values, paid = passage.march
-        years = np.maximum(passage.years - self.dates, 0.0).tolist()
+        years = np.maximum(passage.years - self.dates[::-1], 0.0).tolist()
         if not self._to_expiry:
-            values, years[-1] = np.zeros_like(values), 0.0
-        yield Solution.of(years.pop(), values)
-        for k in reversed(self._steps):
-            if passage.size:
-                values = passage.propagator.back(values, k, passage.rates, paid[k])
-            yield Solution.of(years.pop(), values)
+            years[0] = 0.0
+        if not passage.size:
+            yield from (Solution(left, passage.zero_values) for left in years)
+            return
+        propagator = passage.propagator
+        state = passage.state_at_expiry.copy() if self._to_expiry else propagator.at_maturity()
+        yield Solution(years[0], propagator.values(state, years[0]))
+        for left, k in zip(years[1:], reversed(self._steps), strict=True):
+            propagator.back(state, k)
+            yield Solution(left, propagator.values(state, left))
 
     def densities(self, passage: Passage, starts: Array) -> Iterator[Array]:
         """The mesh's density on the last date, from each start on each date, the last first."""

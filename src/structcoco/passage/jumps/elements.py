@@ -77,16 +77,17 @@ def polynomial_at(x: float, edges: Array, pieces: Array) -> float:
     return total / math.sqrt(width)
 
 
-@kernel
+def point_mass(x: float, edges: Array, element: int, order: int) -> Array:
+    """The row that reads a function's flattened pieces at x, which lies in this element."""
+    row = np.zeros((edges.size - 1, order))
+    basis(x, edges[element], edges[element + 1], row[element])
+    return row.ravel()
+
+
 def gauss_panels(edges: Array, points: int) -> tuple[Array, Array]:
     """Gauss nodes and weights, with a row for each panel."""
-    nodes, weights = np.empty((edges.size - 1, points)), np.empty((edges.size - 1, points))
-    for e in range(edges.size - 1):
-        for k in range(points):
-            width = edges[e + 1] - edges[e]
-            nodes[e, k] = edges[e] + width * GAUSS[points, 0, k]
-            weights[e, k] = width * GAUSS[points, 1, k]
-    return nodes, weights
+    widths = (edges[1:] - edges[:-1])[:, None]
+    return edges[:-1, None] + widths * GAUSS[points, 0, :points], widths * GAUSS[points, 1, :points]
 
 
 def project(function: Payoff, edges: Array, order: int) -> Array:

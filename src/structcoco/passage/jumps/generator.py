@@ -14,68 +14,50 @@ from structcoco.numerics.normal import normal_cdf
 from structcoco.passage.jumps.elements import (
     AT_NODES,
     GAUSS,
+    MAX_ORDER,
     MAX_POINTS,
     NORMS,
     RECURRENCE,
     basis,
     element_at,
+    point_mass,
 )
+from structcoco.passage.jumps.process import Process
 from structcoco.passage.jumps.unjumped import PEAK
 
 _NODES_PER_DEVIATION = 0.27
 """Times `reach`: the Gauss nodes that integrate a normal density to about exp(−reach²/2)."""
+_SIGNS = (-1.0) ** np.arange(MAX_ORDER)
+_FROM_BELOW = -np.outer(_SIGNS * NORMS, NORMS)
+_WITHIN = np.triu(np.outer(NORMS, NORMS)) + np.tril(-_FROM_BELOW * _SIGNS, -1)
+"""The blocks of d/dx on elements of length 1: from the element below, and from the same one."""
 
 
-@kernel
 def derivative_matrix(edges: Array, order: int) -> Array:
     """d/dx, with each edge taking its value from the left and the first edge taking 0."""
     count = edges.size - 1
-    matrix = np.zeros((count * order, count * order))
-    for e in range(count):
-        width = edges[e + 1] - edges[e]
-        for i in range(order):
-            sign = 1.0 - 2.0 * (i % 2)
-            for j in range(order):
-                scale = NORMS[i] * NORMS[j]
-                inner = 1.0 if j > i or (i + j) % 2 == 0 else -1.0
-                matrix[e * order + i, e * order + j] = inner * scale / width
-                if e > 0:
-                    both = math.sqrt(width * (edges[e] - edges[e - 1]))
-                    matrix[e * order + i, (e - 1) * order + j] = -sign * scale / both
-    return matrix
+    blocks = np.zeros((count * count, order, order))
+    blocks[:: count + 1] = _WITHIN[:order, :order]
+    blocks[count :: count + 1] = _FROM_BELOW[:order, :order]
+    scale = ((edges[1:] - edges[:-1]) ** -0.5).repeat(order)
+    matrix = blocks.reshape(count, count, order, order).swapaxes(1, 2).reshape(scale.size, -1)
+    return matrix * scale * scale[:, None]
 
 
-@kernel
-def _slope_row(slope: Array, edges: Array, order: int, e: int, x: float, upward: bool) -> Array:
-    """The row that reads the derivative at x in element e, with edges taken from above or below."""
-    row, values = np.zeros(len(slope)), np.empty(order)
-    basis(x, edges[e], edges[e + 1], values)
-    for i in range(order):
-        for j in range(max(e - 1, 0) * order, min((e + 2) * order, len(slope))):
-            row[j] += values[i] * (-slope[j, e * order + i] if upward else slope[e * order + i, j])
-    return row
-
-
-@kernel
-def start_rows(
-    slope: Array, edges: Array, order: int, start: float, drift: float, sigma: float
-) -> tuple[Array, Array]:
+def start_rows(slope: Array, edges: Array, start: float, process: Process) -> tuple[Array, Array]:
     """The rows that read a value and its derivative at `start`.
 
     Each is far more accurate on the side of an edge that gives it its flux. Diffusion takes values
     from below and derivatives from above. A drift that outweighs it takes both from ahead.
     """
-    e, upward = element_at(start, edges), False
+    e, order = element_at(start, edges), len(slope) // (edges.size - 1)
+    below = point_mass(start, edges, e, order)
     if start < edges[e + 1] and e == 0:  # Beside the barrier, where the value is 0.
-        value = _slope_row(slope, edges, order, e, 0.5 * start, upward)
-        for j in range(value.size):
-            value[j] *= start
-        return value, _slope_row(slope, edges, order, e, start, upward)
-    drifting = abs(drift) * (edges[e + 2] - edges[e]) > 2.0 * order * sigma * sigma
-    upward = drifting and drift > 0.0
-    own, value = e + 1 if upward else e, np.zeros(len(slope))
-    basis(start, edges[own], edges[own + 1], value[own * order : (own + 1) * order])
-    return value, _slope_row(slope, edges, order, own if drifting else e + 1, start, upward)
+        return start * point_mass(start / 2, edges, e, order).dot(slope), below.dot(slope)
+    above = point_mass(start, edges, e + 1, order)
+    if abs(process.drift) * (edges[e + 2] - edges[e]) <= 2 * order * process.volatility**2:
+        return below, above.dot(slope)
+    return (above, -slope.dot(above)) if process.drift > 0 else (below, below.dot(slope))
 
 
 @kernel
@@ -161,58 +143,29 @@ def jump_matrix(
     return matrix
 
 
-@kernel
-def generators(
-    slope: Array, jumps: Array, order: int, drift: float, sigma: float, intensity: float
-) -> Array:
+def generators(slope: Array, jumps: Array, process: Process) -> Array:
     """The generator of all paths, and that of the paths that have not jumped."""
-    size = len(slope)
-    both = np.zeros((2, size, size))
-    for k in range(size):
-        first, last = max(k // order - 1, 0) * order, (k // order + 1) * order
-        for i in range(first, last):
-            # The drift takes its values from where it is heading.
-            if drift < 0.0:
-                both[1, k, i] += drift * slope[k, i]
-            else:
-                both[1, i, k] -= drift * slope[k, i]
-            for j in range(first, last):
-                both[1, i, j] -= 0.5 * sigma * sigma * slope[k, i] * slope[k, j]
-        both[1, k, k] -= intensity
-    for i in range(size):
-        for j in range(size):
-            both[0, i, j] = both[1, i, j] + intensity * jumps[i, j]
-    return both
+    drift, sigma, intensity, _, _ = process
+    # The drift takes its values from where it is heading.
+    unjumped = drift * slope if drift < 0 else (-drift * slope).T
+    unjumped = unjumped - slope.T.dot(sigma**2 / 2 * slope)
+    unjumped.flat[:: len(slope) + 1] -= intensity
+    return np.array([unjumped + intensity * jumps, unjumped])
 
 
-@kernel
 def exit_rates(
-    slope: Array,
-    overshoots: Array,
-    edges: Array,
-    below: Array,
-    order: int,
-    drift: float,
-    sigma: float,
-    intensity: float,
+    slope: Array, overshoots: Array, edges: Array, below: Array, process: Process
 ) -> Array:
-    """The rates at which the paths of each generator leave for each place, a row each.
+    """The rates at which the paths of each generator leave for each exit point, a row each.
 
-    The places are the Gauss nodes of the mesh `below`, reached by a jump, and last the barrier.
+    The points are the Gauss nodes of the mesh `below`, reached by a jump, and last the barrier.
     """
-    size = len(slope)
+    drift, sigma, intensity, _, _ = process
+    size, order = len(slope), len(slope) // (edges.size - 1)
     rates = np.zeros((2, overshoots.shape[1] + 1, size))
-    creep = _slope_row(slope, edges, order, 0, 0.0, False)
-    for i in range(size):
-        rate = 0.5 * sigma * sigma * creep[i]
-        if i < order and drift < 0.0:
-            rate -= drift * (1.0 - 2.0 * (i % 2)) * NORMS[i] / math.sqrt(edges[1])
-        rates[0, -1, i] = rates[1, -1, i] = rate
-        for f in range(below.size - 1):
-            scale = intensity * math.sqrt(below[f + 1] - below[f])
-            for m in range(order):
-                total = 0.0
-                for j in range(order):
-                    total += overshoots[i, f * order + j] * AT_NODES[order, m, j]
-                rates[0, f * order + m, i] = scale * GAUSS[order, 1, m] * total
+    at_barrier = point_mass(0.0, edges, 0, order)
+    rates[:, -1] = sigma**2 / 2 * at_barrier.dot(slope) - min(drift, 0.0) * at_barrier
+    by_node = AT_NODES[order, :order, :order] @ overshoots.T.reshape(-1, order, size)
+    weights = intensity * np.sqrt(below[1:] - below[:-1])[:, None] * GAUSS[order, 1, :order]
+    rates[0, :-1] = by_node.reshape(-1, size) * weights.reshape(-1, 1)
     return rates

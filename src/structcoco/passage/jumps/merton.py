@@ -6,74 +6,55 @@ from collections.abc import Sequence
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
-from structcoco.numerics.normal import normal_cdf
 from structcoco.passage.jumps.claims import AROUND, TAIL, Claim, Law, landings
 from structcoco.passage.jumps.process import Process
 
 
 def calls(process: Process, claim: Claim, strikes: Array, starts: Array, years: float) -> Array:
     """The undiscounted call at each strike and start, on a claim that is just a·eˣ + b."""
-    strikes = (strikes - claim.constant) / claim.asset
-    return claim.asset * _black(strikes, starts, _mixture(*process, years))
+    from scipy.special import ndtr
+
+    weights, moves, spreads = _mixture(process, years)
+    strikes, means = (strikes - claim.constant)[:, None] / claim.asset, starts[:, None] + moves
+    with np.errstate(divide="ignore"):  # A call with no strike or no time is certain.
+        d = (means - np.log(strikes.clip(0))) / spreads
+    black = np.exp(means + spreads**2 / 2) * ndtr(d + spreads) - strikes * ndtr(d)
+    return claim.asset * black @ weights
 
 
 def law(process: Process, start: float, years: float, points: int, kinks: Sequence[float]) -> Law:
     """x after `years`, with `points` nodes on each panel of each term."""
     rules = []
-    for weight, move, deviation in _mixture(*process, years):
-        cuts = np.sort([*(start + move + deviation * AROUND), *kinks])
-        x, masses = landings(start + move, deviation, cuts, points)
+    for weight, move, spread in _mixture(process, years).T:
+        cuts = np.sort([*(start + move + spread * AROUND), *kinks])
+        x, masses = landings(start + move, spread, cuts, points)
         rules.append([x, weight * masses])
     return Law(*np.hstack(rules))
 
 
 def chance_above(process: Process, level: float, years: float) -> float:
     """The chance that x has risen by more than `level` after `years`."""
-    terms = _mixture(*process, years).tolist()
-    return sum(weight * normal_cdf((move - level) / spread) for weight, move, spread in terms)
+    from scipy.special import ndtr
+
+    weights, moves, spreads = _mixture(process, years)
+    return weights @ ndtr((moves - level) / spreads)
 
 
-@kernel
-def _mixture(
-    drift: float, sigma: float, intensity: float, mean: float, deviation: float, t: float
-) -> Array:
-    """The move after t as normal laws, with a row for each: weight, mean and deviation."""
+def _mixture(process: Process, t: float) -> Array:
+    """The move after t as a mixture of normal laws. The rows are weights, means and deviations."""
+    from scipy.special import gammaln, xlogy
+
+    drift, sigma, intensity, mean, deviation = process
     # The count of jumps is Poisson, with another mean when paths are weighted by eˣ.
     expected = intensity * t
-    tilted = expected * math.exp(mean + deviation**2 / 2.0)
-    few, many = min(expected, tilted), max(expected, tilted)
+    few, many = sorted([expected, expected * math.exp(mean + deviation**2 / 2)])
     first = max(int(few - TAIL * math.sqrt(few)), 0)
     last = int(many + TAIL * math.sqrt(many) + min(12.0, 30.0 * many**0.25))
     # Terms that are smooth in the count can be sampled, with an error of exp(−2π²·1.3²). Even
     # across a kink, the longest stride costs only a millionth of the assets' deviation.
     blur = math.sqrt(sigma**2 * t + first * deviation**2) / (abs(mean) + 1e-300)
-    stride = max(int(min(blur, math.sqrt(first / 2.0)) / 1.3), int(math.sqrt(first) / 300.0), 1)
-    terms, total = np.empty(((last - first) // stride + 1, 3)), 0.0
-    for i in range(len(terms)):
-        k = first + i * stride
-        terms[i, 0] = math.exp(
-            (k * math.log(expected) if k else 0.0) - expected - math.lgamma(k + 1.0)
-        )
-        terms[i, 1], terms[i, 2] = drift * t + k * mean, math.sqrt(sigma**2 * t + k * deviation**2)
-        total += terms[i, 0]
-    for i in range(len(terms)):
-        terms[i, 0] /= total
-    return terms
-
-
-@kernel
-def _black(strikes: Array, starts: Array, terms: Array) -> Array:
-    """E[(eˣ − strike)⁺] for each strike and start."""
-    totals = np.zeros(strikes.size)
-    for i in range(strikes.size):
-        moneyness = starts[i] - math.log(strikes[i]) if strikes[i] > 0.0 else math.inf
-        for k in range(len(terms)):
-            weight, mean, spread = terms[k, 0], terms[k, 1], terms[k, 2]
-            d = (moneyness + mean) / spread
-            if d + spread > -2.0 * TAIL:
-                forward = math.exp(starts[i] + mean + spread**2 / 2.0)
-                totals[i] += weight * (
-                    forward * normal_cdf(d + spread) - strikes[i] * normal_cdf(d)
-                )
-    return totals
+    stride = max(int(min(blur, math.sqrt(first / 2)) / 1.3), int(math.sqrt(first) / 300), 1)
+    k = np.arange(first, last + 1, stride)
+    chances = np.exp(xlogy(k, expected) - expected - gammaln(k + 1))
+    variances = sigma**2 * t + k * deviation**2
+    return np.array([chances / chances.sum(), drift * t + k * mean, np.sqrt(variances)])

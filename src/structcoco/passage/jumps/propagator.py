@@ -5,12 +5,15 @@ t/γ. Eight terms give the base step to seventh order, and damp the stiff modes 
 are. Each longer step is a square. We store the increment exp(t·A) − I, which keeps the slow modes
 accurate.
 
-Arrays have an axis of length 2: all paths, and the paths that have not jumped.
+A steady source b, discounted at r, is one more unknown, which grows at r and feeds b to the others.
+The exponential of that bordered generator holds the source's value, before discounting.
+
+Arrays have a first axis of length 2: all paths, and the paths that have not jumped.
 """
 
 import functools
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -27,201 +30,151 @@ _NEGLIGIBLE = 1e-100
 """Smaller entries are dropped, since their products would be subnormal, and so very slow."""
 
 
-class March(NamedTuple):
-    """The value of steady sources today and at the expiry, and what they pay over each step."""
-
-    today: Array
-    at_expiry: Array
-    paid: Array
-
-
-@kernel
-def series(share: float) -> Array:
-    """The coefficients of exp(t·A) − I in powers of W, where t is a `share` of the base step."""
-    a, coefficients = share / POLE, np.zeros(_TERMS + 1)
+def series(share: float) -> list[float]:
+    """The coefficients of exp(t·A) − I in W, W², ..., where t is a `share` of the base step."""
+    a, coefficients = share / POLE, []
     before, laguerre = 1.0, 1.0 - a
     for n in range(1, _TERMS):
-        coefficients[n] = laguerre - before
+        coefficients.append(laguerre - before)
         before, laguerre = laguerre, ((2 * n + 1 - a) * laguerre - n * before) / (n + 1)
     # The last makes them sum to −1, so that an infinitely stiff mode vanishes.
-    coefficients[_TERMS] = -before
-    return coefficients
+    return [*coefficients, -before]
 
 
 @kernel
-def _accumulate(target: Array, a: float, first: Array, b: float, second: Array) -> None:
-    flat, x, y = target.ravel(), first.ravel(), second.ravel()
-    for i in range(flat.size):
-        entry = flat[i] + a * x[i] + b * y[i]
-        flat[i] = 0.0 if abs(entry) < _NEGLIGIBLE else entry
+def _add(target: Array, scale: float, source: Array) -> None:
+    sums, terms = target.ravel(), source.ravel()
+    for i in range(sums.size):
+        entry = sums[i] + scale * terms[i]
+        sums[i] = 0.0 if abs(entry) < _NEGLIGIBLE else entry
 
 
 @kernel
-def _increments(w: Array, count: int) -> Array:
-    """The base step by Horner's rule in W³, which takes four products, and then its squares."""
-    size, c = w.shape[1], series(1.0)
-    steps, work = np.empty((count, 2, size, size)), np.zeros((4, size, size))
-    square, cube, inner, outer = work[0], work[1], work[2], work[3]
-    for s in range(2):
-        inner[:] = 0.0
-        _accumulate(w[s], 0.0, inner, 0.0, inner)
-        np.dot(w[s], w[s], square)
-        np.dot(square, w[s], cube)
-        for n, total, product in ((6, inner, outer), (3, outer, steps[0, s])):
-            for i in range(size):
-                total[i, i] += c[n]
-            _accumulate(total, c[n + 1], w[s], c[n + 2], square)
-            np.dot(total, cube, product)
-        _accumulate(steps[0, s], c[1], w[s], c[2], square)
-        for k in range(1, count):
-            np.dot(steps[k - 1, s], steps[k - 1, s], steps[k, s])
-            _accumulate(steps[k, s], 1.0, steps[k - 1, s], 1.0, steps[k - 1, s])
-    return steps
+def _exponentiate(w: Array, coefficients: Array, size: int, increments: Array) -> None:
+    """Fill in the increments of one bordered generator, which start as 0.
 
-
-@kernel
-def _source_series(share: float, base: float, rate: float, coefficients: Array) -> None:
-    """The coefficients of ∫exp(s(A − rate))ds and ∫s·exp(s(A − rate))ds, over (I − γA)⁻¹.
-
-    The first is the divided difference of the series between A and the rate. The second is its
-    derivative in the rate, negated.
+    The two rows of `coefficients` are summed by Horner's rule in W³. The first gives the base step,
+    which is then squared. The second gives the fraction, but only its rows for the sources.
     """
-    c, pole, t = series(share), POLE * base, share * base
-    lift = 1.0 / (1.0 - pole * rate)
-    scale, tail, slope = -math.exp(-rate * t) * lift * pole, 0.0, 0.0
-    for n in range(_TERMS - 1, -1, -1):
-        tail, slope = c[n + 1] + (1.0 - lift) * tail, tail + (1.0 - lift) * slope
-        coefficients[0, n] = scale * tail
-        coefficients[1, n] = scale * (tail * (t - pole * lift) + slope * pole * lift * lift)
+    square, cube, spare = np.zeros(w.shape), np.zeros(w.shape), np.zeros(w.shape)
+    _add(w, 0.0, square)  # Drops its negligible entries.
+    np.dot(w, w, square)
+    np.dot(square, w, cube)
+    for k in range(2):
+        first, c = k * size, coefficients[k]
+        total, product = increments[-k, first:], spare[first:]
+        for n in range(6, -1, -3):
+            if n < 6:
+                np.dot(total, cube, product)
+                total, product = product, total
+                _add(total, c[n + 2], cube[first:])
+            _add(total, c[n], w[first:])
+            _add(total, c[n + 1], square[first:])
+    for k in range(1, len(increments) - 1):
+        np.dot(increments[k - 1], increments[k - 1], increments[k])
+        _add(increments[k], 2.0, increments[k - 1])
 
 
 @kernel
-def _first_integrals(
-    w: Array, solved: Array, rates: Array, base: float, fraction: float, moments: int
-) -> Array:
-    """One or both integrals of the sources, over the base step and over a fraction of it.
-
-    `solved` holds (I − γA)⁻¹ times each source, a source to a row, and is overwritten.
-    """
-    columns, size = solved.shape[1:]
-    c, integrals = np.zeros((columns, 2, 2, _TERMS)), np.zeros((2, moments, 2, columns, size))
-    for j in range(columns):
-        _source_series(1.0, base, rates[j], c[j, 0])
-        if fraction > 0.0:
-            _source_series(fraction, base, rates[j], c[j, 1])
-    spare = np.empty((columns, size))
+def _repeat(increments: Array, k: int, times: int, state: Array) -> None:
+    """Take step k so many times."""
+    change = np.zeros(state.shape[1:])
     for s in range(2):
-        power, following = solved[s], spare
-        for n in range(_TERMS):
-            for j in range(columns):
-                for k in range(2 * moments):
-                    weight, total = c[j, k % 2, k // 2, n], integrals[k % 2, k // 2, s, j]
-                    for i in range(size):
-                        total[i] += weight * power[j, i]
-            np.dot(power, w[s].T, following)
-            power, following = following, power
-    return integrals
-
-
-@kernel
-def step_back(increment: Array, values: Array, rates: Array, years: float, paid: Array) -> Array:
-    """Values one step of `years` earlier, when `paid` is the value of what the step pays."""
-    earlier = np.empty(values.shape)
-    for s in range(2):
-        np.dot(values[s], increment[s].T, earlier[s])
-        for j in range(rates.size):
-            discount = math.exp(-rates[j] * years)
-            for i in range(values.shape[2]):
-                earlier[s, j, i] = discount * (values[s, j, i] + earlier[s, j, i]) + paid[s, j, i]
-    return earlier
-
-
-@kernel
-def _copy(target: Array, source: Array) -> None:
-    """``target[:] = source``, which would take numba seconds to compile."""
-    flat, x = target.ravel(), source.ravel()
-    for i in range(flat.size):
-        flat[i] = x[i]
-
-
-@kernel
-def _march(
-    increments: Array, first: Array, rates: Array, steps: TimeSteps, density: Array
-) -> tuple[Array, Array, Array]:
-    """The work of `Propagator.march`, from the first integrals."""
-    top, (_, columns, size) = len(increments) - 1, first[0, 0].shape
-    paid = np.empty((top + 2, 2, columns, size))
-    _copy(paid[0], first[0, 0])
-    _copy(paid[-1], first[1, 0])
-    for k in range(top):
-        _copy(paid[k + 1], step_back(increments[k], paid[k], rates, steps.base * 2.0**k, paid[k]))
-    today = later = paid[-1]
-    moved = np.empty((1, size))
-    for stage, count in enumerate((steps.to_maturity - steps.to_expiry, steps.to_expiry)):
-        later = today
-        for k in range(top + 1):
-            for _ in range(count >> k if k == top else (count >> k) & 1):
-                today = step_back(increments[k], today, rates, steps.base * 2.0**k, paid[k])
-                for s in range(2 * stage):
-                    np.dot(density[s], increments[k, s], moved)
-                    _accumulate(density[s], 1.0, moved, 0.0, moved)
-    return today, later, paid
+        for _ in range(times):
+            np.dot(state[s], increments[s, k], change)
+            _add(state[s], 1.0, change)
 
 
 class Propagator:
     """Moves values back in time and densities forward, under a pair of generators.
 
-    The generators are overwritten. Sources, values and densities have a row each.
+    The generators are overwritten. Sources, values and densities have a row each, and each steady
+    source has its rate.
     """
 
-    def __init__(self, generators: Array, steps: TimeSteps) -> None:
-        self.steps, self._w, lapack = steps, generators, _lapack()
-        generators *= -POLE * steps.base
+    def __init__(self, generators: Array, sources: Array, rates: Array, steps: TimeSteps) -> None:
+        self.steps, self._rates, self._size = steps, rates, generators.shape[1]
+        size, pole = self._size, POLE * steps.base
+        generators *= -pole
         shifted = generators.copy()
-        shifted.reshape(2, -1)[:, :: generators.shape[1] + 1] += 1.0
+        shifted.reshape(2, -1)[:, :: size + 1] += 1.0
         # LAPACK reads a C array as its transpose, and so turns the generators into W in place.
-        self._factors = [lapack.dgesv(shifted[s].T, generators[s].T, 1, 1)[:2] for s in (0, 1)]
-        self.increments = _increments(self._w, steps.lengths)
+        self._factors = [_lapack().dgesv(shifted[s].T, generators[s].T, 1, 1)[:2] for s in (0, 1)]
+        self._w, lift = generators, pole / (pole * rates - 1.0)
+        whole = size + rates.size
+        bordered = np.zeros((2, whole, whole))
+        bordered[:, :size, :size] = generators.mT  # Transposed, so that values are rows.
+        bordered[:, size:, :size] = self._solved(sources) * lift[:, None]
+        bordered.reshape(2, -1)[:, size * (whole + 1) :: whole + 1] = rates * lift
+        coefficients = np.array([series(1.0), series(steps.fraction)])
+        self._increments = np.zeros((2, steps.lengths + 1, whole, whole))
+        for s in (0, 1):
+            _exponentiate(bordered[s], coefficients, size, self._increments[s])
 
-    def _first(self, sources: Array, rates: Array, moments: int) -> Array:
+    def _solved(self, sources: Array) -> Array:
+        """(I − γA)⁻¹ times each source. The sources are overwritten."""
         for s in (0, 1):
             _lapack().dgetrs(*self._factors[s], sources[s].T, 1, 1)
-        base, fraction = self.steps.base, self.steps.fraction
-        return _first_integrals(self._w, sources, rates, base, fraction, moments)
+        return sources
 
-    def march(self, sources: Array, rates: Array, density: Array) -> March:
-        """Value steady sources, each at its rate. They are overwritten, as is `density` by its
-        successor at the expiry."""
-        first = self._first(sources, rates, 1)
-        return March(*_march(self.increments, first, rates, self.steps, density))
+    def at_maturity(self) -> Array:
+        """The state of the steady sources before they have paid anything."""
+        count = self._rates.size
+        return np.array([np.eye(count, self._size + count, self._size)] * 2)
 
-    def linear_sources(self, sources: Array, rate: float) -> list[Array]:
-        """What the sources pay over each step, if they fall from 1 to 0, and then if they rise."""
-        rates, base = np.full(sources.shape[1], rate), self.steps.base
-        (level, timed), (last_level, last_timed) = self._first(sources.copy(), rates, 2)
-        paid = []
-        for k, increment in enumerate(self.increments):
-            years = base * 2**k
-            paid.append(np.concatenate([level - timed / years, timed / years], axis=1))
-            timed = step_back(increment, timed + years * level, rates, years, timed)
-            level = step_back(increment, level, rates, years, level)
-        rising = last_timed / (base * (self.steps.fraction or 1.0))
-        return [*paid, np.concatenate([last_level - rising, rising], axis=1)]
+    def back(self, state: Array, k: int, times: int = 1) -> None:
+        """Move the state of the steady sources earlier by step k, in place."""
+        _repeat(self._increments, k, times, state)
 
-    def back(self, values: Array, k: int, rates: Array, paid: Array) -> Array:
-        """Values step k earlier. The last fraction ends at maturity, and so carries no value."""
-        if k == FRACTION:
-            return paid
-        return step_back(self.increments[k], values, rates, self.steps.base * 2**k, paid)
+    def values(self, state: Array, years: float) -> Array:
+        """From their state with `years` to run, the sources' value on the paths that jump."""
+        return (state[0] - state[1])[:, : self._size] * np.exp(-years * self._rates)[:, None]
 
     def forward(self, rows: Array, k: int) -> Array:
         """Densities step k later, undiscounted."""
         if k != FRACTION:
-            return rows + rows @ self.increments[k]
+            return rows + rows @ self._increments[:, k, : self._size, : self._size].mT
         moved = np.zeros_like(rows)
-        for c in series(self.steps.fraction)[:0:-1]:
+        for c in reversed(series(self.steps.fraction)):
             moved = (moved + c * rows) @ self._w
         return rows + moved
+
+    def discount_back(self, values: Array, k: int, rate: float) -> Array:
+        """Values step k earlier, if the step pays nothing. None is carried over the fraction."""
+        moved = values + values @ self._increments[:, k, : self._size, : self._size]
+        return math.exp(-rate * self.steps.base * 2**k) * moved
+
+    def linear_sources(self, sources: Array, rate: float) -> list[Array]:
+        """What the sources pay over each step, if they fall from 1 to 0, and then if they rise."""
+        powers = [self._solved(sources.copy())]
+        for _ in range(1, _TERMS):
+            powers.append(powers[-1] @ self._w.mT)
+        base, shares = self.steps.base, (1.0, self.steps.fraction)
+        weights = [_source_series(share, base, rate) for share in shares]
+        (steady, rising), last = np.tensordot(weights, powers, (1, 0))
+        paid = [(steady, rising)]
+        for k in range(self.steps.lengths - 1):
+            rising = (rising + self.discount_back(rising + steady, k, rate)) / 2
+            steady = steady + self.discount_back(steady, k, rate)
+            paid.append((steady, rising))
+        return [np.hstack([steady - rising, rising]) for steady, rising in [*paid, last]]
+
+
+def _source_series(share: float, base: float, rate: float) -> list[tuple[float, float]]:
+    """The coefficients of ∫exp(s(A − rate))ds and ∫s·exp(s(A − rate))ds/t, over (I − γA)⁻¹.
+
+    The first is the divided difference of the series between A and the rate. The second is its
+    derivative in the rate, negated.
+    """
+    pole, t = POLE * base, share * base
+    lift = 1.0 / (1.0 - pole * rate)
+    scale, tail, slope = -math.exp(-rate * t) * lift * pole, 0.0, 0.0
+    coefficients = []
+    for c in reversed(series(share)):
+        tail, slope = c + (1.0 - lift) * tail, tail + (1.0 - lift) * slope
+        timed = tail * (t - pole * lift) + slope * pole * lift * lift
+        coefficients.append((scale * tail, scale * timed / (t or 1.0)))
+    return coefficients[::-1]
 
 
 @functools.cache

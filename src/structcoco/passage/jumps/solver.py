@@ -24,9 +24,9 @@ from structcoco.passage.jumps.claims import (
     landings,
     panel_edges,
 )
-from structcoco.passage.jumps.elements import Payoff, basis, element_at, gauss_panels
+from structcoco.passage.jumps.elements import Payoff, element_at, gauss_panels, point_mass
 from structcoco.passage.jumps.process import Process
-from structcoco.passage.jumps.propagator import March, Propagator
+from structcoco.passage.jumps.propagator import FRACTION, Propagator
 from structcoco.passage.jumps.time_steps import TimeSteps
 from structcoco.passage.jumps.unjumped import surviving_density, touch
 
@@ -47,11 +47,6 @@ class Solution(NamedTuple):
 
     years: float
     values: Array
-
-    @classmethod
-    def of(cls, years: float, pair: Array) -> "Solution":
-        """From the mesh values of all paths and of those that have not jumped."""
-        return cls(years, pair[0] - pair[1])
 
 
 class Solved(NamedTuple):
@@ -132,7 +127,7 @@ class Passage:
             self._discretise(kinks, years if final_density else expiry)
 
     def _discretise(self, kinks: Sequence[float], density_years: float) -> None:
-        drift, sigma, intensity, mean, deviation = process = self.process
+        _, _, _, mean, deviation = process = self.process
         order, level = self.order, self.level
         reach = mesh.jump_reach(process, self.years, level)
         self.edges = edges = mesh.mesh_above(
@@ -145,28 +140,24 @@ class Passage:
         self.exit_points = np.zeros(order * (below.size - 1) + 1)
         self.exit_points[:-1] = gauss_panels(below, order)[0].ravel()
         slope = generator.derivative_matrix(edges, order)
-        self._value_row, self._slope_row = generator.start_rows(
-            slope, edges, order, self.start, drift, sigma
-        )
-        jumps = generator.jump_matrix(edges, edges, order, mean, deviation, reach)
-        overshoots = generator.jump_matrix(edges, below, order, mean, deviation, reach)
-        motion = order, drift, sigma, intensity
-        self.exit_rates = generator.exit_rates(slope, overshoots, edges, below, *motion)
-        self.propagator = Propagator(generator.generators(slope, jumps, *motion), self.steps)
+        self._value_row, self._slope_row = generator.start_rows(slope, edges, self.start, process)
+        targets = np.concatenate([below[:-1], edges])
+        landing = generator.jump_matrix(edges, targets, order, mean, deviation, reach)
+        overshoots, jumps = landing[:, : -self.size], landing[:, -self.size :]
+        self.exit_rates = generator.exit_rates(slope, overshoots, edges, below, process)
+        self._generators = generator.generators(slope, jumps, process)
 
     def point_masses(self, points: Sequence[float] | None = None) -> Array:
         """For all paths and for the unjumped, a density at each of these points, or at `start`."""
         if points is None:
             return np.array([[self._value_row]] * 2)
-        rows, edges, order = np.zeros((2, len(points), self.size)), self.edges, self.order
+        rows = np.zeros((2, len(points), self.size))
         for k, x in enumerate(points if self.size else ()):
-            e = element_at(x, edges)
-            basis(x, edges[e], edges[e + 1], rows[0, k, e * order : (e + 1) * order])
-        rows[1] = rows[0]
+            rows[:, k] = point_mass(x, self.edges, element_at(x, self.edges), self.order)
         return rows
 
     def solve(self, payoffs: Payoff) -> Solved:
-        """Value payoffs that are made at the passage.
+        """Value payoffs that are made at the passage. A passage is solved only once.
 
         Parameters
         ----------
@@ -180,19 +171,32 @@ class Passage:
         rows = payoffs(self.exit_points)
         paid = np.empty((len(rows) + 1, self.exit_points.size))
         paid[0], paid[1:] = 1.0, rows
-        # The first payoff is not discounted, and so gives the probability.
-        self.rates = rates = np.array([0.0] + [self.rate] * len(rows))
-        density = self.point_masses()
         self._paid_at_barrier = paid[1:, -1]
+        density, steps = self.point_masses(), self.steps
+        today = later = self.zero_values = np.zeros((len(paid), self.size))
         if self.size:
-            self.march = self.propagator.march(paid @ self.exit_rates, rates, density)
-        else:
-            self.march = March(*np.zeros((3, 2, rates.size, 0)))
-        today = Solution.of(self.years, self.march.today)
-        if self.size and self._touch(self.years, 0.0) < _NEVER:
-            self.unreachable = abs(self._value_row.dot(today.values[0])) < _NEVER
-        at_expiry = Solution.of(self.years - self.expiry, self.march.at_expiry)
-        return Solved(today, at_expiry, (density[0] - density[1]).reshape(-1, self.order))
+            # The first payoff is not discounted, and so gives the probability.
+            rates = np.array([0.0] + [self.rate] * len(rows))
+            propagator = Propagator(self._generators, paid @ self.exit_rates, rates, steps)
+            state = propagator.at_maturity()
+            if steps.fraction:
+                propagator.back(state, FRACTION)
+            for k, times in steps.spanning(steps.to_maturity - steps.to_expiry):
+                propagator.back(state, k, times)
+            self.propagator, self.state_at_expiry = propagator, state.copy()
+            later = propagator.values(state, self.years - self.expiry)
+            for k, times in steps.spanning(steps.to_expiry):
+                propagator.back(state, k, times)
+                for _ in range(times):
+                    density = propagator.forward(density, k)
+            today = propagator.values(state, self.years)
+            if self._touch(self.years, 0.0) < _NEVER:
+                self.unreachable = abs(self._value_row.dot(today[0])) < _NEVER
+        return Solved(
+            Solution(self.years, today),
+            Solution(self.years - self.expiry, later),
+            (density[0] - density[1]).reshape(-1, self.order),
+        )
 
     def _touch(self, years: float, rate: float) -> float:
         drift, sigma, intensity, _, _ = self.process
@@ -252,7 +256,7 @@ class Passage:
         centre, deviation = self.start + self.process.jump_mean, self.process.jump_deviation
         edges = np.concatenate([self.exit_edges, self.edges, kinks])
         cuts = panel_edges(centre, deviation, claim, edges)
-        return Law(*landings(centre, deviation, cuts, self.order + 2))
+        return landings(centre, deviation, cuts, self.order + 2)
 
     def variance_rate(
         self, claim: Claim, beyond: Payoff, kinks: Sequence[float] | Array = ()

@@ -34,6 +34,11 @@ class TimeSteps(NamedTuple):
     to_expiry: int
     lengths: int
 
+    def spanning(self, count: int) -> list[tuple[int, int]]:
+        """Steps that add up to `count` base steps: each k, and how often 2ᵏ of them are taken."""
+        top = self.lengths - 1
+        return [(k, 1) for k in range(top) if count >> k & 1] + [(top, count >> top)]
+
     @classmethod
     def of(cls, years: float, expiry: float, rate: float, level: int, most: float) -> "TimeSteps":
         """Halve the expiry, or else the maturity, until the base step is at `most` that long."""
