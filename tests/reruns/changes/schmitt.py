@@ -1,6 +1,9 @@
 """The case study's parameters for files are tried on small files in which each of them matters."""
 
 import numpy as np
+import pytest
+
+from structcoco import outside
 
 # Each date reads day first or month first, and each share price with either decimal mark.
 DATES = [f"{day:02}/{month:02}/2015" for month in range(1, 7) for day in range(1, 7)]
@@ -20,6 +23,15 @@ def file(name, columns, titles=b"close;other", dates=DATES):
     return write
 
 
+def with_hsbc(value):
+    def given(_):
+        if not outside.present("schmitt"):
+            pytest.skip("the outside files are absent: run `structcoco fetch`")
+        return value
+
+    return given
+
+
 FILES = {
     "share_file": file("share.csv", SHARES),
     "coco_file": file("coco.csv", WHOLE),
@@ -32,6 +44,9 @@ DAILY = FILES | {"share_unit": "GBP", "exchange_rate_file": file("rates.csv", SH
 ENCODED = {"share_file": file("titles.csv", SHARES, b"\xe9;\x82"), "share_column": "é"}
 
 CHANGES = {
+    "hsbc/years": with_hsbc(30),
+    "hsbc/early_years": with_hsbc(5),
+    "hsbc/fit_share": with_hsbc(0.6),
     "loss_absorption": "write-down",
     "conversion_price_floor": 80.0,
     "asset_to_deposits": 1.15,

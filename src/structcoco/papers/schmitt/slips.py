@@ -1,15 +1,21 @@
 """Formulas and programs as printed, where they contradict the definitions, and their effect."""
 
+from collections.abc import Iterator, Mapping, Sequence
+
 import numpy as np
 from scipy.special import ndtr
 
-from structcoco.ledger import Slip
+from structcoco.ledger import Row, Slip
 from structcoco.models import derivative, pennacchi
 from structcoco.models.derivative import CoCo
-from structcoco.papers.schmitt import hsbc, scenarios, structural
-from structcoco.papers.schmitt.scenarios import LISTED_SHOCK
+from structcoco.papers.schmitt import inputs
+from structcoco.papers.schmitt.reconstruction import SHOCK_SCALES
 
-_TABLE_3_6 = {"deposit_reversion": 10, "asset_volatility": 0.0363}
+
+def collect(rows: Sequence[Row]) -> list[Slip]:
+    """Every slip, with its size. `rows` are the chapter's ledger."""
+    by_id = {row.id: row for row in rows}
+    return [*_structural(by_id["structural-price"]), *_case_study(by_id), *_derivative()]
 
 
 def with_printed_forward(coco: CoCo) -> float:
@@ -19,21 +25,23 @@ def with_printed_forward(coco: CoCo) -> float:
     x = (np.log(coco.share_price / coco.trigger_price) + carry) / width + width / 2
     given_up = coco.conversion_fraction * coco.face * np.exp(-coco.rate * coco.maturity)
     slip = given_up * (ndtr(width - x) - ndtr(-width - x))
-    return float(derivative.value(coco, "equity").price + slip)
+    return float(derivative.price(coco, "equity") + slip)
 
 
 def with_listed_coupons(coco: CoCo, elapsed: float) -> tuple[float, float]:
     """Both prices `elapsed` years on, if every coupon is still valued as it was at issue."""
     later = coco.replace(maturity=coco.maturity - elapsed, coupon=0)
     dates, credit = np.arange(1, float(coco.maturity) + 1), derivative.value(later, "credit")
-    coupons = coco.face * coco.coupon * np.exp(-(coco.rate + credit.spread) * dates).sum()
+    coupons = (
+        coco.face * coco.coupon * np.exp(-(coco.rate + np.asarray(credit.spread)) * dates).sum()
+    )
     at_issue, bare = (derivative.price(c, "equity") for c in (coco, coco.replace(coupon=0)))
     return float(credit.price + coupons), float(derivative.price(later, "equity") + at_issue - bare)
 
 
-def derivative_slips() -> list[Slip]:
+def _derivative() -> list[Slip]:
     """Sized at the draft's example."""
-    coco = scenarios.coco("draft")
+    coco = inputs.coco("draft")
     equity, later = derivative.value(coco, "equity"), coco.replace(maturity=coco.maturity - 2)
     listed = with_listed_coupons(coco, 2)
     half = coco.replace(conversion_fraction=0.5)
@@ -63,97 +71,101 @@ def derivative_slips() -> list[Slip]:
             f"of {derivative.price(later, 'credit'):.2f} and "
             f"{derivative.price(later, 'equity'):.2f}.",
         ),
+        Slip(
+            "Figures 4.2, 4.3, 4.5 and 4.6",
+            "The text says that they use the example, whose share price is 120. Their scripts "
+            "take 100.",
+            "The finished thesis's example is then worth "
+            f"{derivative.price(inputs.coco(share_price=100), 'equity'):.2f} under the equity "
+            f"approach, instead of {derivative.price(inputs.coco(), 'equity'):.2f}.",
+        ),
     ]
 
 
-def structural_slips() -> list[Slip]:
+def _structural(price: Row) -> Iterator[Slip]:
     """Sized at the finished thesis's example, unless they belong to the draft's."""
-    bank, draft = scenarios.bank(), scenarios.bank("draft")
-    listed, right = (structural.daily(bank, scale).price for scale in (LISTED_SHOCK, 1.0))
-    fast, calm = (
-        pennacchi.value(bank.replace(**{name: printed}), shock_scale=LISTED_SHOCK).price
-        for name, printed in _TABLE_3_6.items()
+    bank, draft, scale = inputs.bank(), inputs.bank("draft"), SHOCK_SCALES["program"]
+    yield Slip(
+        "Listing D",
+        "The asset shock is multiplied by √dt twice.",
+        f"A volatility of {bank.asset_volatility:.2%} acts as {bank.asset_volatility * scale:.2%}. "
+        f"The price is {price.reconstructed:.1f} instead of {price.computed:.1f}. In the draft's "
+        f"example it is {pennacchi.value(draft, shock_scale=scale).price:.2f} instead of "
+        f"{pennacchi.value(draft).price:.2f}, watched continuously.",
+    )
+    yield Slip(
+        "Listing D",
+        "The last day's coupon and check are left out, and conversion is paid a day late. Coupons "
+        "are not scaled by the face. Only the first of a list of inputs is priced. Nothing stops "
+        "the rate from turning negative under its square root.",
+        f"A day's coupon is {100 * bank.coupon / 250:.3f} per 100. The rest does not touch the "
+        "examples.",
+    )
+    deviation = pennacchi.simulate_payments(draft, paths=5000, seed=1).std()
+    yield Slip(
+        "Listing D",
+        "The draft's example draws two paths.",
+        f"Under the equations, its standard error would be {deviation / np.sqrt(2):.0f}.",
+    )
+    yield Slip(
+        "Equation 3.27",
+        "Deposits grow at g(x̂ − x). The text, equation 3.22 and the listing have g(x − x̂).",
+        "None: the finished thesis mends it.",
     )
     solved = pennacchi.value(bank).price
-    slightly = pennacchi.value(bank.replace(asset_volatility=_TABLE_3_6["asset_volatility"])).price
-    slightly -= solved
+    fast = pennacchi.value(bank.replace(deposit_reversion=10), shock_scale=scale).price
+    wilder = pennacchi.value(bank.replace(asset_volatility=0.0367)).price
+    yield Slip(
+        "Table 3.6",
+        f"It prints g = 10, where the text and the scripts have {bank.deposit_reversion:g}, which "
+        f"we take. We take its σ = {bank.asset_volatility:.2%}, where the script behind the "
+        "printed price has 3.67%.",
+        f"With √dt applied twice, g = 10 would give {fast:.1f}. Under the equations, the higher "
+        f"volatility costs {solved - wilder:.1f}.",
+    )
     funded = bank.asset_to_deposits + bank.conversion_multiple * bank.coco_to_deposits
-    plain = pennacchi.simulate(draft, paths=10_000, seed=scenarios.SEED, control_variates=False)
-    return [
-        Slip(
-            "Listing D",
-            "The asset shock is multiplied by √dt twice.",
-            f"A volatility of {bank.asset_volatility:.2%} acts as "
-            f"{bank.asset_volatility * LISTED_SHOCK:.2%}. The price is {listed:.1f} instead of "
-            f"{right:.1f}. In the draft's example it is "
-            f"{pennacchi.value(draft, shock_scale=LISTED_SHOCK).price:.2f} instead of "
-            f"{pennacchi.value(draft).price:.2f}, watched continuously.",
-        ),
-        Slip(
-            "Listing D",
-            "The last day's coupon and check are left out, and conversion is paid a day late. "
-            "Coupons are not scaled by the face. Only the first of a list of inputs is priced. "
-            "Nothing stops the rate from turning negative under its square root.",
-            f"A day's coupon is {100 * bank.coupon / scenarios.STEPS_PER_YEAR:.3f} per 100. The "
-            "rest does not touch the examples.",
-        ),
-        Slip(
-            "Listing D",
-            "The draft's example draws two paths.",
-            "Under the equations, its standard error would be "
-            f"{plain.price_error * 5000**0.5:.0f}.",
-        ),
-        Slip(
-            "Equation 3.27",
-            "Deposits grow at g(x̂ − x). The text, equation 3.22 and the listing have g(x − x̂).",
-            "None: the finished thesis mends it.",
-        ),
-        Slip(
-            "Table 3.6",
-            f"It prints g = {_TABLE_3_6['deposit_reversion']:g} and σ = "
-            f"{_TABLE_3_6['asset_volatility']:.2%}. The script behind the printed price has "
-            f"{bank.deposit_reversion:g}, as the text does, and {bank.asset_volatility:.2%}. We "
-            "take the script's.",
-            f"With the listing's shock, the first would give {fast:.1f} and the second {calm:.1f}. "
-            f"Under the equations the second adds {slightly:.1f}.",
-        ),
-        Slip(
-            "Table 3.6",
-            "Assets are taken as equity plus deposits, although the trigger defines equity as net "
-            "of the CoCo's claim. The bank starts nearer its trigger than the share does.",
-            f"With the claim added, x₀ is {funded:.4f} and the price is "
-            f"{pennacchi.value(bank, asset_to_deposits=funded).price:.1f} instead of "
-            f"{solved:.1f}, watched continuously.",
-        ),
-    ]
+    yield Slip(
+        "Table 3.6",
+        "Assets are taken as equity plus deposits, although the trigger defines equity as net of "
+        "the CoCo's claim. The bank starts nearer its trigger than the share does.",
+        f"With the claim added, x₀ is {funded:.4f} and the price is "
+        f"{pennacchi.value(bank, asset_to_deposits=funded).price:.1f} instead of {solved:.1f}, "
+        "watched continuously.",
+    )
 
 
-def case_study_slips() -> list[Slip]:
+def _case_study(rows: Mapping[str, Row]) -> Iterator[Slip]:
     """Where the script departs from section 5.2. Errors are in pounds."""
-    found = hsbc.results()
-    ran, written = found["script"], found["as_written"]
-    return [
-        Slip(
-            "Table 5.1",
-            "Each RMSE is below its MAE, which cannot be. The script takes the root of the sum of "
-            "absolute errors, and divides it by the number of days.",
-            f"The true RMSEs of the two closed forms' fits are {ran['credit']['true_rmse']:.1f} "
-            f"and {ran['equity']['true_rmse']:.1f}.",
-        ),
-        Slip(
-            "Table 5.1",
-            "The script passes a daily volatility as annual, sets a conversion price in US cents "
-            "against a share price in pence, and gives the credit approach half the coupon and a "
-            "shorter life.",
-            f"By the text's method the MAE goes from {ran['credit']['mae']:.1f} to "
-            f"{written['credit']['mae']:.1f} for the credit approach, and from "
-            f"{ran['equity']['mae']:.1f} to {written['equity']['mae']:.1f} for the equity one.",
-        ),
-        Slip(
-            "Table 5.1",
-            "Listing B's chance of a touch rounds to one at high triggers, which hides the credit "
-            "approach's best fit from the search.",
-            f"In exact arithmetic the trigger is {ran['credit_exact']['trigger']:.2f}, with an MAE "
-            f"of {ran['credit_exact']['mae']:.2f}.",
-        ),
-    ]
+    script = inputs.outside_table("script-fits").set_index("approach")
+    credit, equity = rows["table-5-1-credit-mae"], rows["table-5-1-equity-mae"]
+    yield Slip(
+        "Table 5.1",
+        "The script computes the structural RMSE from the equity approach's errors, so its search "
+        "cannot choose a structural trigger. The table prints 306.41, and the text 306.12.",
+        f"The plotted curve has a trigger of {script.trigger['structural']:.0f} pence. Fitted as "
+        f"the text describes, it is {rows['table-5-1-structural-trigger'].computed:.0f}.",
+    )
+    yield Slip(
+        "Table 5.1",
+        "Each RMSE is below its MAE, which cannot be. The script takes the root of the sum of "
+        "absolute errors, and divides it by the number of days.",
+        f"The true RMSEs of the two closed forms' fits are {script.true_rmse['credit']:.1f} and "
+        f"{script.true_rmse['equity']:.1f}.",
+    )
+    yield Slip(
+        "Table 5.1",
+        "The script passes a daily volatility as annual, sets a conversion price in US cents "
+        "against a share price in pence, and gives the credit approach half the coupon and a "
+        "shorter life.",
+        f"By the text's method the MAE goes from {credit.reconstructed:.1f} to "
+        f"{credit.computed:.1f} for the credit approach, and from {equity.reconstructed:.1f} to "
+        f"{equity.computed:.1f} for the equity one.",
+    )
+    exact = inputs.outside_table("script-profiles").set_index("trigger").credit_exact
+    yield Slip(
+        "Table 5.1",
+        "Listing B's chance of a touch rounds to one at high triggers, which hides the credit "
+        "approach's best fit from the search.",
+        f"In exact arithmetic the trigger is near {exact.idxmin():.0f}, with an MAE of "
+        f"{exact.min():.1f}.",
+    )

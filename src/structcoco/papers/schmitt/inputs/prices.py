@@ -1,4 +1,4 @@
-"""The case study's data: a reader's files or a simulated stand-in, joined by date."""
+"""Prices of a share and its CoCo, read from files and joined by date."""
 
 import contextlib
 import datetime
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from structcoco.errors import InputError, Problem
-from structcoco.fields import check, decimal, integer, number
+from structcoco.fields import check, decimal
 from structcoco.inputs import read_prices
 
 _FEWEST_DAYS, _MOST_DAYS = 20, 10_000
@@ -47,6 +47,18 @@ class History:
         years = (share.index[-1] - share.index[0]).days / DAYS_IN_YEAR
         return float(np.sqrt((np.diff(np.log(share)) ** 2).sum() / years))
 
+    def volatility_doubt(self) -> str:
+        """A sentence if the moves to and from one day make most of the sample's variance."""
+        squares = np.diff(np.log(self.share.iloc[: self.fitted])) ** 2
+        shares = np.convolve(squares, [1, 1]) / squares.sum()
+        if self.fitted <= _FEWEST_DAYS or shares.max() <= 0.5:
+            return ""
+        return (
+            "One day dominates the estimated volatility: the share's moves around "
+            f"{self.share.index[shares.argmax()]:%Y-%m-%d} make {shares.max():.0%} of its "
+            "variance. Check that price, or give share_volatility."
+        )
+
 
 def parse_date(name: str, given: Any) -> pd.Timestamp:
     """A date written year first."""
@@ -55,8 +67,21 @@ def parse_date(name: str, given: Any) -> pd.Timestamp:
     raise InputError(name, f"must be a date such as 2025-03-30, got {given!r}")
 
 
-def read(name: str, path: Any, column: Any, **options: Any) -> pd.Series:
-    """One file of prices. `name` is "share", "coco" or "exchange_rate", as its parameters begin."""
+def read_series(name: str, path: Any, column: Any, **options: Any) -> pd.Series:
+    """One file of the case study's prices.
+
+    Parameters
+    ----------
+    name
+        "share", "coco" or "exchange_rate". An error names the page's parameter that begins so.
+    path, column, options
+        As for `structcoco.inputs.read_prices`.
+
+    Returns
+    -------
+    pandas.Series
+        Prices by date.
+    """
     if not path:
         cause = "is needed too: share_file and coco_file go together, and exchange_rate_file"
         raise InputError(f"{name}_file", f"{cause} needs both")
@@ -69,25 +94,7 @@ def read(name: str, path: Any, column: Any, **options: Any) -> pd.Series:
         ) from None
 
 
-def exchange(
-    share_unit: Any, coco_currency: Any, rate: float | None, series: pd.Series | None
-) -> float | pd.Series:
-    """The one stated way from the share's unit to the CoCo's currency."""
-    if rate is not None and series is not None:
-        raise InputError("exchange_rate", "conflicts with exchange_rate_file: give one of them")
-    same = str(share_unit).strip() == str(coco_currency).strip()
-    if same and (series is not None or rate not in (None, 1)):
-        cause = f"is {share_unit}, like coco_currency, yet there is an exchange rate: name the unit"
-        raise InputError("share_unit", cause)
-    if series is not None:
-        return series
-    if rate is None and not same:
-        cause = f"is needed: how many {coco_currency} is one of the share's {share_unit} worth?"
-        raise InputError("exchange_rate", cause)
-    return 1.0 if rate is None else check("exchange_rate", rate, number("", above=0))
-
-
-def join(
+def join_prices(
     share: pd.Series,
     coco: pd.Series,
     exchange_rate: float | pd.Series,
@@ -96,7 +103,24 @@ def join(
     start_date: object = "",
     end_date: object = "",
 ) -> History:
-    """Keep the days that all series have, between any dates given, inclusive. None is filled in."""
+    """Keep the days that all series have, and split them into a sample and a test.
+
+    Parameters
+    ----------
+    share, coco
+        Prices by date: the share's in its own unit, and the CoCo's per 100 of face.
+    exchange_rate
+        Units of the CoCo's currency for one of the share's: a number, or a rate for each date.
+    fit_share
+        The share of the days, from the first, that are in the sample.
+    start_date, end_date
+        The first and the last day to keep, if not all.
+
+    Returns
+    -------
+    History
+        No missing day is filled in.
+    """
     fit_share = check("fit_share", fit_share, decimal("", above=0, below=1))
     series = {"Share": share, "CoCo": coco}
     if isinstance(exchange_rate, pd.Series):
@@ -133,17 +157,3 @@ def join(
     )
     rates = joined.get("Exchange rate", pd.Series(exchange_rate, index=joined.index))
     return History(joined["Share"] * rates, joined["CoCo"], rates, days, fitted)
-
-
-def simulated_share(seed: int) -> tuple[pd.Series, pd.DatetimeIndex]:
-    """A lognormal share over the thesis's period, and the days on which its CoCo trades.
-
-    It starts at 8.5 with a volatility of 30% and no trend. Each market has its own holidays.
-    """
-    random = np.random.default_rng(check("seed", seed, integer("", at_least=0, below=2**53)))
-    dates = pd.bdate_range("2015-03-31", "2016-06-30", name="date")
-    years = np.diff(dates.to_numpy()) / np.timedelta64(1, "D") / DAYS_IN_YEAR
-    moves = 0.3 * np.sqrt(years) * random.standard_normal(years.size)
-    share = pd.Series(8.5 * np.exp(np.append(0.0, moves.cumsum())), index=dates)
-    closed = random.choice(dates[1:-1], 29, replace=False)
-    return share.drop(closed[:12]), dates.drop(closed[12:])
