@@ -28,7 +28,7 @@ def _commands() -> Iterator[tuple[str, str, models.Model]]:
     """Each table of cases: its name, the command that reads it, and its model."""
     for name in models.MODEL_NAMES:
         yield name, f"structcoco value {name} FILE", models.load(name)
-    yield "calibrate", "structcoco calibrate FILE", models.load_calibration("jump")
+    yield "calibrate", "structcoco calibrate FILE", models.load_calibration("meng")
     yield "calibrate-at1", "structcoco calibrate --model at1 FILE", models.load_calibration("at1")
 
 

@@ -222,15 +222,6 @@ class Inputs:
             raise InputError(problems)
         self._check_rules()
 
-    @classmethod
-    def _of_valid(cls, fields: Mapping[str, Any]) -> Self:
-        """For a reader that has checked each field, and guards the arrays: nothing is copied."""
-        inputs = object.__new__(cls)
-        for field in dataclasses.fields(cls):
-            object.__setattr__(inputs, field.name, fields.get(field.name, field.default))
-        inputs._check_rules()
-        return inputs
-
     def _check_rules(self) -> None:
         problems, shape = [], self.shape
         for broken, name, cause in self.rules():

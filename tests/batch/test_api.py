@@ -14,7 +14,7 @@ from tests.batch import toy
 
 @pytest.fixture
 def toys(monkeypatch):
-    monkeypatch.setattr(api, "load", lambda name: toy.model(name == "vectorised"))
+    monkeypatch.setattr(api, "load", lambda name, **options: toy.model(name == "vectorised"))
     toy.calls.clear()
 
 
@@ -86,12 +86,19 @@ def test_a_checkpoint_spares_finished_rows_even_after_a_torn_write(toys, tmp_pat
         assert toy.calls == [4, 1]
 
 
-def test_a_checkpoint_of_format_1_still_opens(toys, tmp_path):
+def test_another_versions_checkpoint_keeps_its_rows_which_are_computed_afresh(toys, tmp_path):
     path = tmp_path / "rows"
-    path.write_bytes(Path(__file__).with_name("format-1.partial").read_bytes())
-    with pytest.warns(StructCocoWarning, match="rows from structcoco 0.0"):
-        table = structcoco.value("toy", [{"x": 6}], checkpoint=path)
-    assert (table["third"].item(), toy.calls) == (2, [])
+    structcoco.value("toy", [{"x": 3}], checkpoint=path)
+    wrong = path.read_text().splitlines()[1].replace('"third": 1.0', '"third": 7.0')
+    old = Path(__file__).with_name("format-1.partial").read_text()
+    old += wrong.replace(structcoco.__version__, "0.0") + "\n"
+    path.write_text(old)
+    toy.calls.clear()
+    for _ in range(2):
+        with pytest.warns(StructCocoWarning, match="rows from structcoco 0.0.* afresh"):
+            table = structcoco.value("toy", [{"x": 6}, {"x": 3}], checkpoint=path)
+        assert (table["third"].tolist(), toy.calls) == ([2, 1], [6, 3])
+    assert path.read_text().startswith(old)
 
 
 def test_a_checkpoint_never_writes_into_another_file(toys, tmp_path):
@@ -99,6 +106,18 @@ def test_a_checkpoint_never_writes_into_another_file(toys, tmp_path):
     with pytest.raises(InputError, match="another kind of file"):
         structcoco.value("toy", tmp_path / "banks.csv", checkpoint=tmp_path / "banks.csv")
     assert (tmp_path / "banks.csv").read_text() == "x\n1\n"
+
+
+def test_options_belong_to_the_model_that_declares_them():
+    bonds = structcoco.example("equity-derivative")
+    assert len(structcoco.value("equity-derivative", bonds, sensitivities=False, implied=None)) == 3
+    with pytest.raises(InputError, match="sensitivity: is not an option"):
+        structcoco.value("equity-derivative", bonds, sensitivity=True)
+    with pytest.raises(InputError, match="process: applies only to the model meng"):
+        structcoco.calibrate(bonds, model="at1", process="gbm")
+    assert models.load_calibration("at1", process="jump").together
+    with pytest.raises(InputError, match="model: must be one of meng, at1"):
+        structcoco.calibrate(bonds, model="pennacchi")
 
 
 def test_processes_and_threads_give_the_same_rows(toys):

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +27,7 @@ COMMAND = "from structcoco.cli.main import main; main()"
 
 @pytest.fixture(autouse=True)
 def toys(monkeypatch):
-    monkeypatch.setattr(api, "load", lambda name: toy.model())
+    monkeypatch.setattr(api, "load", lambda name, **options: toy.model())
     toy.calls.clear()
 
 
@@ -75,14 +75,28 @@ def test_ctrl_c_stops_a_pool(tmp_path, monkeypatch, program, arguments, cases, r
     assert kept.read_bytes().count(b"\n") > rows
 
 
-def test_cases_that_a_worker_hands_back_are_done_once_each(monkeypatch):
-    class Threads(ThreadPoolExecutor):
-        capacity = 3
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGKILL")
+def test_workers_end_with_a_parent_that_is_killed(tmp_path):
+    pd.DataFrame({"x": toy.STALLS}).to_csv(tmp_path / "cases.csv", index=False)
+    kept = tmp_path / "rows"
+    arguments = ["value", "meng", tmp_path / "cases.csv", "--jobs", "2", "--checkpoint", kept]
+    with psutil.Popen(
+        [sys.executable, "-c", toy.COMMAND, *arguments], stderr=subprocess.PIPE
+    ) as command:
+        while not kept.exists() or kept.read_bytes().count(b"\n") < 4:
+            assert command.poll() is None, command.stderr.read()
+            time.sleep(0.01)
+        command.kill()
+        # Each worker is in a case that takes a minute, and holds the pipe until it has gone.
+        command.communicate(timeout=20)
+    assert command.returncode == -signal.SIGKILL
 
-    monkeypatch.setattr(running, "Pool", Threads)
+
+def test_cases_that_a_worker_hands_back_are_done_once_each(monkeypatch):
     monkeypatch.setattr(running, "_TASK_SECONDS", 0)
-    with Threads(2) as pool:
-        table = structcoco.value("toy", pd.DataFrame({"x": range(50)}), executor=pool)
+    with ThreadPoolExecutor(2) as pool:
+        monkeypatch.setattr(running, "local_pool", lambda *_: nullcontext((pool, 2)))
+        table = structcoco.value("toy", pd.DataFrame({"x": range(50)}), jobs=2)
     assert (table["third"].tolist(), sorted(toy.calls)) == (
         [x / 3 for x in range(50)],
         [*range(50)],
@@ -110,7 +124,7 @@ def test_where_no_pool_can_start_one_process_does_the_work(monkeypatch):
     def refuse(*_):
         raise OSError(errno.EROFS, "Read-only file system")
 
-    monkeypatch.setattr(running, "Pool", refuse)
+    monkeypatch.setattr(running, "local_pool", refuse)
     with pytest.warns(StructCocoWarning, match="cannot start other processes"):
         table = structcoco.value("toy", pd.DataFrame({"x": [3, 6, 9, 12]}), jobs=2)
     assert table["third"].tolist() == [1, 2, 3, 4]

@@ -20,7 +20,7 @@ COMMAND = """
 from structcoco.batch import api
 from structcoco.cli.main import main
 from tests.batch import toy
-api.load = lambda name: toy.model()
+api.load = lambda name, **options: toy.model()
 main()
 """
 
@@ -42,7 +42,7 @@ def evaluate(case):
         time.sleep(60)
     if np.any(case.x == FATAL):
         os._exit(1)
-    return {"third": np.where(case.x == UNDEFINED, np.nan, case.x / 3), "process": os.getpid()}
+    return {"third": np.where(case.x == UNDEFINED, np.nan, case.x / 3)[()], "process": os.getpid()}
 
 
 def without_progress(stderr):

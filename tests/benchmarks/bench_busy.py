@@ -50,7 +50,9 @@ def solvers():
     yield "A batch of Pennacchi's banks", lambda: structcoco.value("pennacchi", cases).to_csv()
     yield "Pennacchi's simulation", lambda: pennacchi.simulate(DRAFT, paths=8192, seed=1)
     named = {name: models.load(name) for name in models.MODEL_NAMES if name not in CLOSED_FORMS}
-    for name, model in (named | {"meng calibration": models.load_calibration("gbm")}).items():
+    for name, model in (
+        named | {"meng calibration": models.load_calibration("meng", process="gbm")}
+    ).items():
         yield (
             f"The examples of {name} through the Python API",
             lambda model=model: [dict(model.evaluate(case)) for case in examples(model)],

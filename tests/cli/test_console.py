@@ -29,9 +29,9 @@ def command(*arguments, encoding="utf-8", stdout=subprocess.PIPE):
 
 @pytest.mark.parametrize(
     ("encoding", "shown"),
-    [("cp1252", r"sqrt dt, sigma, x_0, -1, \u9280"), ("utf-8", "√dt, σ, x₀, −1, 銀")],
+    [("cp1252", r"\u221adt, \u03c3, x\u2080, \u22121, \u9280"), ("utf-8", "√dt, σ, x₀, −1, 銀")],
 )
-def test_text_is_spelt_out_only_where_the_encoding_needs_it(encoding, shown):
+def test_text_is_escaped_only_where_the_encoding_needs_it(encoding, shown):
     done = command("ledger", "meng", encoding=encoding)
     assert done.returncode == 0, done.stderr
     assert shown in done.stdout.decode(encoding)

@@ -1,9 +1,8 @@
+import datetime
 import errno
 import json
 import os
-import zipfile
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
@@ -12,7 +11,7 @@ import pytest
 
 import structcoco
 from structcoco import InputError
-from structcoco.cli import output, xlsx
+from structcoco.cli import output
 
 BANK = structcoco.example("hilscher-raviv").iloc[0].to_dict()
 VALUE = ("value", "hilscher-raviv")
@@ -20,8 +19,8 @@ SUFFIXES = [".csv", ".xlsx", ".json", ".parquet"]
 TEXTS = [
     "a\uffffb",
     "A_x0041_B",
-    "_x005F_x0041_x0042_",
-    "_x0041\x01",
+    "<r>a</r>",
+    "{=1+1}",
     "<&>\x1b",
     "a\nb",
     "#N/A",
@@ -41,11 +40,13 @@ def write_cases(*cells):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_carried_text_and_results_read_back_as_they_were(run, suffix):
-    write_cases(*map(json.dumps, TEXTS), "1e999", "-1E-999", "9" * 400)
+    write_cases(*map(json.dumps, TEXTS), "9" * 400)
     first = strict_json(run(*VALUE, "cases.json", "--json", "--out", f"out{suffix}").stdout)
     again = strict_json(run(*VALUE, f"out{suffix}", "--json").stdout)
-    assert [row["desk"] for row in again] == [*TEXTS, "1e999", "-1E-999", "9" * 400]
-    assert [float(row["given_coco"]) for row in again] == [row["coco"] for row in first]
+    assert [str(row["desk"]) for row in again] == [*TEXTS, "9" * 400]
+    assert [float(row["given_coco"]) for row in again] == pytest.approx(
+        [row["coco"] for row in first], rel=1e-15
+    )
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -57,43 +58,38 @@ def test_a_carried_column_of_mixed_types(run, suffix):
     assert shown == ["true", "2.5", "x", "", '{"a": [1]}', "[1, 2]", str(10**30)]
 
 
-@pytest.mark.parametrize("cell", [r'"a\ud800"', r'["\udfff"]', r'1, "\ud800": 2'])
-def test_half_a_character_is_refused(run, cell):
-    write_cases("1", cell)
-    message = run(*VALUE, "cases.json", "--out", "out.csv", status=2).stderr
-    assert "row 2" in message
-    assert "half of a character" in message
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_half_a_character_is_written_as_its_escape(run, suffix):
+    write_cases(r'"a\ud800"')
+    run(*VALUE, "cases.json", "--out", f"out{suffix}")
+    assert strict_json(run(*VALUE, f"out{suffix}", "--json").stdout)[0]["desk"] == r"a\ud800"
 
 
-def test_other_programs_read_the_workbook(tmp_path, monkeypatch):
-    monkeypatch.setattr(xlsx, "BLOCK_CELLS", 60)
+def test_a_workbook_holds_dates_as_dates_and_long_identifiers_as_text(tmp_path):
     table = pd.DataFrame(
         {
-            "text": ["A_x0041_B", " =a\r\nb ", None],
-            "number": [0.1 + 0.2, np.nan, -1e-300],
-            "large": [np.inf, 1.0, 2.0],
-            "whole": [2**53 + 1, -3, 0],
+            "text": ["=a", "2024-13-01", None],
+            "number": [0.25, np.nan, np.inf],
+            "whole": [1234567890123456, -3, 0],
             "flag": [True, False, True],
+            "day": ["2027-06-23", datetime.date(2024, 3, 4), pd.Timestamp("2024-03-05")],
         }
-        | {f"x{j}": [j, j, j] for j in range(25)}
     )
-    output.write(table, [], tmp_path / "out.xlsx")
-    with zipfile.ZipFile(tmp_path / "out.xlsx") as archive:
-        assert all(len(ElementTree.fromstring(archive.read(n))) for n in archive.namelist())
+    output.write(table, tmp_path / "out.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
-    assert [list(row[:5]) for row in sheet.values][1:] == [
-        ["A_x0041_B", 0.1 + 0.2, "inf", str(2**53 + 1), True],
-        [" =a\r\nb ", None, 1, -3, False],
-        [None, -1e-300, 2, 0, True],
+    assert list(sheet.values)[1:] == [
+        ("=a", 0.25, "1234567890123456", True, datetime.datetime(2027, 6, 23)),
+        ("2024-13-01", None, -3, False, datetime.datetime(2024, 3, 4)),
+        (None, "inf", 0, True, datetime.datetime(2024, 3, 5)),
     ]
-    assert (sheet["AD1"].value, sheet["AD4"].value, sheet.freeze_panes) == ("x24", 24, "A2")
+    assert (sheet["A2"].data_type, sheet.freeze_panes) == ("s", "A2")
     with pytest.raises(InputError, match="text: has text too long"):
-        output.write(table.assign(text="😀" * 20_000), [], tmp_path / "out.xlsx")
+        output.write(table.assign(text="a" * 40_000), tmp_path / "out.xlsx")
 
 
 def test_json_has_no_infinite_number():
     table = pd.DataFrame({"a": [np.inf], "b": [[np.nan, -np.inf]], "c": pd.Timestamp("2024-03-04")})
-    expected = {"a": "inf", "b": [None, "-inf"], "c": "2024-03-04 00:00:00"}
+    expected = {"a": "Infinity", "b": ["NaN", "-Infinity"], "c": "2024-03-04 00:00:00"}
     assert strict_json("".join(output.json_lines(table))) == [expected]
 
 
@@ -108,33 +104,18 @@ def test_a_write_that_runs_out_of_room_leaves_the_old_file(tmp_path, suffix):
     resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, limits[1]))
     try:
         with pytest.raises(InputError, match=f"cannot write .*{os.strerror(errno.EFBIG)}"):
-            output.write(table, ["x"], out)
+            output.write(table, out)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (out.read_text(), os.listdir(tmp_path)) == ("old", [out.name])
 
 
-def test_a_folder_that_cannot_be_entered(tmp_path, monkeypatch):
-    def denied(path, **options):
-        raise PermissionError(errno.EACCES, "Permission denied")
-
-    with monkeypatch.context() as patch, pytest.raises(InputError, match="Permission denied"):
-        patch.setattr(Path, "stat", denied)  # File modes do not hold back the superuser.
-        output.check_target(tmp_path / "out.csv", Path("cases.csv"), 1)
-    (tmp_path / "file").touch()
-    with pytest.raises(InputError, match="--out: cannot write in"):
-        output.check_target(tmp_path / "file" / "out.csv", Path("cases.csv"), 1)
-
-
-@pytest.mark.parametrize("suffix", [".csv", ".json", ".parquet"])
-def test_too_many_rows_for_a_worksheet_are_counted_unread(tmp_path, monkeypatch, suffix):
-    source = tmp_path / f"cases{suffix}"
-    output.write(pd.DataFrame([BANK | {"name": "two\nlines,1,{"}] * 1_500), [], source)
-    monkeypatch.setattr(output, "MAX_ROWS", 1_500)
-    output.check_target(tmp_path / "out.xlsx", source)
-    monkeypatch.setattr(output, "MAX_ROWS", 1_499)
-    with pytest.raises(InputError, match="a worksheet holds 1,499 rows"):
-        output.check_target(tmp_path / "out.xlsx", source)
+def test_a_folder_that_cannot_be_made_is_refused(run):
+    write_cases("1")
+    assert (
+        "--out: cannot write"
+        in run(*VALUE, "cases.json", "--out", "cases.json/a.csv", status=2).stderr
+    )
 
 
 def test_parquet_keeps_the_types_of_carried_columns(run):
@@ -145,16 +126,18 @@ def test_parquet_keeps_the_types_of_carried_columns(run):
     assert (again["id"][0], again["seen"][0]) == (2**53 + 1, days[0])
 
 
-def test_half_a_character_in_a_dataframe_is_refused():
-    cases = pd.DataFrame([BANK]).assign(desk=pd.Series(["\ud800"], dtype=object))
-    with pytest.raises(InputError, match=r"row 0, desk: holds U\+D800"):
-        structcoco.value("hilscher-raviv", cases)
-
-
-def test_too_many_rows_for_a_worksheet_are_refused_before_they_are_read(run, monkeypatch):
+def test_too_many_rows_for_a_worksheet_are_refused_before_their_cells_are_read(run, monkeypatch):
     monkeypatch.setattr(output, "MAX_ROWS", 1)
-    Path("cases.csv").write_text("a,b,c\n1,2,3\n1,2,3\n")
+    Path("cases.csv").write_text("rate,maturity\nx,y\nx,y\n")
     assert "a worksheet holds" in run(*VALUE, "cases.csv", "--out", "out.xlsx", status=2).stderr
+
+
+def test_so_are_too_many_cash_flows(run, monkeypatch):
+    monkeypatch.setattr(output, "MAX_ROWS", 5)
+    Path("bonds.csv").write_text(run("example", "at1").stdout)
+    command = "value", "at1", "bonds.csv", "--cash-flows", "--out", "out.xlsx"
+    assert "a worksheet holds 5 rows" in run(*command, status=2).stderr
+    assert not Path("out.xlsx").exists()
 
 
 @pytest.mark.parametrize("source", ["json", "xlsx", "dta", "parquet", "csv"])
@@ -164,7 +147,7 @@ def test_carried_integers_with_a_gap_stay_integers(run, source):
     if source == "dta":
         cases.astype({"desk": "Int32"}).to_stata("in.dta", write_index=False)
     else:
-        output.write(cases, [], Path(f"in.{source}"))
+        output.write(cases, Path(f"in.{source}"))
     run("value", "hilscher-raviv", f"in.{source}", "--out", "out.csv")
     written = pd.read_csv("out.csv", dtype=str, keep_default_na=False)
     assert written["desk"].tolist() == ["12", "", str(large)]

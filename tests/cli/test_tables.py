@@ -1,5 +1,7 @@
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numba
@@ -50,7 +52,9 @@ def test_a_written_file_reads_back_exactly(run, banks, name):
     assert run(*VALUE, "--out", name).stdout == ""
     again = json.loads(run("value", "hilscher-raviv", name, "--json").stdout)
     assert [row["name"] for row in again] == NAMES
-    assert [float(row["given_coco"]) for row in again] == [bank["coco"] for bank in banks]
+    assert [float(row["given_coco"]) for row in again] == pytest.approx(
+        [bank["coco"] for bank in banks], rel=1e-15 if name == "out.xlsx" else 0, abs=0
+    )
     assert sorted(os.listdir()) == ["banks.csv", name]
 
 
@@ -61,6 +65,26 @@ def test_names_stay_text(run, banks):
     cell = openpyxl.load_workbook("out.xlsx").active["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
     assert r"50\% \& up" in Path("out.tex").read_text(encoding="utf-8")
+
+
+def test_latex_has_the_inputs_that_differ_and_a_caption_with_the_others(run, banks):
+    run(*VALUE, "--out", "my banks.tex")
+    caption, _, body = Path("my banks.tex").read_text(encoding="utf-8").partition(r"\toprule")
+    assert r"\label{tab:my-banks}" in caption
+    assert r"asset\_value 108.02, rate 0.025" in caption
+    assert r"asset\_volatility & 0.05 & 0.09 & 0.05" in body
+    assert r"asset\_value" not in body
+
+
+def test_help_lists_every_models_options_and_a_run_imports_only_its_own(run, banks):
+    assert all(flag in run("value", "-h").stdout for flag in ("--sensitivities", "--cash-flows"))
+    assert all(flag in run("calibrate", "--help").stdout for flag in ("--process", "--fit"))
+    program = "import sys; from structcoco.cli.main import main; main(standalone_mode=False); "
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", f"{program}print(*sys.modules)", *VALUE, "--jobs", "1"], text=True
+    ).split()
+    unused = {"structcoco.models.meng", "QuantLib", "openpyxl", "xlsxwriter", "joblib", "pooch"}
+    assert unused.isdisjoint(loaded)
 
 
 def test_the_input_is_never_overwritten(run, banks):
@@ -80,8 +104,8 @@ def test_nor_is_it_through_a_link(run, banks):
 
 
 def test_a_failed_write_leaves_the_old_file(run, banks, monkeypatch):
-    def full_disk(table, path):
-        path.write_text("half")
+    def full_disk(table, file):
+        file.write(b"half")
         raise OSError(28, "No space left on device")
 
     Path("out.csv").write_text("old")
@@ -106,10 +130,12 @@ def test_an_interrupted_batch_resumes_and_a_failed_row_is_reported(run, monkeypa
 
     Path("cases.csv").write_text(f"x\n3\n6\n9\n{toy.STUCK}\n")
     command = ("value", "meng", "cases.csv", "--jobs", "1", "--out", "out.csv")
-    monkeypatch.setattr(api, "load", lambda _: Model(toy.Case, {"third": ""}, interrupted, []))
+    monkeypatch.setattr(
+        api, "load", lambda _, **options: Model(toy.Case, {"third": ""}, interrupted, [])
+    )
     assert "the same command resumes" in run(*command, status=130).stderr
     assert not Path("out.csv").exists()
-    monkeypatch.setattr(api, "load", lambda _: toy.model())
+    monkeypatch.setattr(api, "load", lambda _, **options: toy.model())
     toy.calls.clear()
     assert "row 5: no convergence" in run(*command, status=1).stderr
     assert toy.calls == [9, toy.STUCK]
@@ -132,7 +158,7 @@ def test_the_first_run_says_that_it_is_compiling(run, monkeypatch):
 
     Path("cases.csv").write_text("x\n3\n6\n")
     command = ("value", "meng", "cases.csv", "--jobs", "1", "--out", "out.csv")
-    monkeypatch.setattr(api, "load", lambda _: Model(toy.Case, {"third": ""}, fresh, []))
+    monkeypatch.setattr(api, "load", lambda _, **options: Model(toy.Case, {"third": ""}, fresh, []))
     assert run(*command).stderr.count("compiling") == 1
-    monkeypatch.setattr(api, "load", lambda _: toy.model())
+    monkeypatch.setattr(api, "load", lambda _, **options: toy.model())
     assert "compiling" not in run(*command).stderr

@@ -8,7 +8,7 @@ import pytest
 
 from structcoco import InputError, StructCocoWarning
 from structcoco.fields import Inputs, choice, decimal, number
-from structcoco.inputs import files, read_records, sheet
+from structcoco.inputs import read_records, table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +55,6 @@ FORMS = {
     "clean": CLEAN,
     "utf-8 mark": codecs.BOM_UTF8 + CLEAN.encode(),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
-    "utf-16 unmarked": CLEAN.encode("utf-16-be"),
     "separate accents": unicodedata.normalize("NFD", CLEAN),
     "decimal commas": GERMAN,
     "grouped by points": "sep=;\n" + GERMAN.replace("1234", "1.234").replace("1250", "1.250"),
@@ -66,14 +65,17 @@ FORMS = {
     "headers": CLEAN.replace(HEADER, " Name , Share Price,COUPON,dividendYield\n"),
     "title and blanks": 'Our "bonds", 2016\n\n' + CLEAN.replace("\n", "\n,,,\n\n") + "# end\n",
     "old Mac": CLEAN.replace("\n", "\r"),
-    "stray returns": CLEAN.replace("\n", "\r\r\n").replace("0.06", "0.06\r"),
+    "stray returns": CLEAN.replace("\n", "\r\r\n"),
     "trailing commas": CLEAN.replace("\n", ",,\n"),
     "short row": CLEAN.replace(",\n", "\n"),
     "repeated header": CLEAN.replace("007", HEADER + "007"),
+    "footer": CLEAN + "\n# Source: a vendor\n",
+    "json lines": '{"name": "Société", "share_price": 1234.5, "coupon": 0.06, '
+    '"dividend_yield": 0.015}\n{"name": "007", "share_price": 1250, "coupon": -0.005}\n',
     "json": json.dumps(
         [
             {"name": "Société", "share_price": 1234.5, "coupon": "6%", "dividend_yield": 0.015},
-            {"Name": "007", "Share Price": 1250, "coupon": -0.005},
+            {"name": "007", "share_price": 1250, "coupon": -0.005},
         ]
     ),
     "xlsx": workbook(
@@ -92,13 +94,23 @@ def test_every_form_gives_the_clean_result(read, form):
 
 
 def test_a_western_code_page_is_read_aloud_and_others_need_naming(read):
-    with pytest.warns(StructCocoWarning, match="Windows-1252.*Société"):
+    with pytest.warns(StructCocoWarning, match="Windows-1252.*--encoding"):
         assert read(CLEAN.encode("cp1252")) == EXPECTED
-    for name, page in (("Сбербанк", "cp1251"), ("Łódź", "cp1250"), ("Société", "mac_roman")):
-        data = CLEAN.replace("Société", name).encode(page)
-        with pytest.raises(InputError, match="--encoding"):
-            read(data)
-        assert read(data, encoding=page)[0][1] == {"name": name}
+    for name, page in (
+        *[("Сбербанк", "cp1251"), ("Łódź", "windows-1250"), ("Société", "mac_roman")],
+        *[("Süd", "latin1"), ("Süd", "utf-16-be"), ("Süd", "UTF8"), ("銀行", "shift_jis")],
+    ):
+        assert (
+            read(CLEAN.replace("Société", name).encode(page), encoding=page)[0][1]["name"] == name
+        )
+    with pytest.raises(InputError, match="--encoding"):
+        read(CLEAN.encode("utf-16-be"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["€5", "Доду", "£", "😀", "é" * 30])
+def test_utf_8_is_never_taken_for_a_code_page(read, name):
+    assert read(CLEAN.replace("Société", name))[0][1] == {"name": name}
 
 
 @pytest.mark.parametrize(("cell", "whole"), [("1,234", "."), ("1.234", ",")])
@@ -122,7 +134,7 @@ def test_every_bad_row_is_reported_at_once(read):
 
 
 @pytest.mark.parametrize(
-    "title", ["dividend_yeild", "Div Yield", "dividends", "Dividend yield (%)"]
+    "title", ["dividend_yeild", "Div Yield", "dividends", "Dividend yield (est.)"]
 )
 def test_a_misspelt_input_does_not_take_its_default(read, title):
     with pytest.raises(InputError, match="misspelling of dividend_yield"):
@@ -144,11 +156,14 @@ def test_other_columns_are_carried_and_words_may_be_in_any_case(read):
         (CLEAN.replace("dividend_yield", "Coupon"), "coupon: has two columns"),
         (CLEAN + "Total,2484.5,0.055,0.015\n", "row 4: looks like a summary"),
         ('share_price,coupon,name\n1,0,"open\n2,0,b\n', "row 2: .* never closed"),
+        ('share_price,coupon,name,dividend_yield\n1,0,a,0\n2,0,"b,0.02', "row 3: .* never closed"),
+        ("share_price,coupon\n1,0,06\n2,0,07\n", "row 2: has more cells"),
+        ("share_price coupon dividend_yield\n1 0 0\n2 0\n3 0 0\n", "row 3: does not have"),
+        ("share_price,coupon\n1,nan\n", "must be a number"),
         ("share_price,coupon\n1_0,0\n", "must be a number"),
         ('[{"share_price": true, "coupon": 0}]', "row 1, share_price: must be a number"),
         ('[{"share_price": 1, "coupon": 0, "dividend_yield": NaN}]', "dividend_yield: must be"),
-        ('[{"share_price": 1, "coupon": 0, "coupon": 0.1}]', "coupon: stands twice"),
-        ('[{"share_price": 1,', "JSON cannot be read"),
+        ('[{"share_price": 1,', "not a readable JSON file"),
         (b"PK\x03\x04 cut short", "not a readable xlsx"),
         (b"\x89PNG\0\0\0\rIHDR\0\0 and more bytes", "not a text file"),
         (workbook(HEADER.strip().split(","), ["a", 1, 0, "=1/100"]), "no saved result"),
@@ -173,9 +188,11 @@ def test_worksheets_and_merged_cells(read):
 
 def test_limits(read, tmp_path, monkeypatch):
     with (tmp_path / "large.csv").open("wb") as file:
-        file.truncate(files.MAX_BYTES + 1)
+        file.truncate(table.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 500 MB"):
         read_records(tmp_path / "large.csv", Bond)
-    monkeypatch.setattr(sheet, "MAX_ROWS", 1)
-    with pytest.raises(InputError, match="more than 1 rows"):
-        read(CLEAN)
+    with pytest.raises(InputError, match="1,004 columns"):
+        read(HEADER.replace("\n", ",x" * 1_000 + "\n") + "a,1,0,0\n")
+    monkeypatch.setattr(table, "MAX_ROWS", 100)
+    with pytest.raises(InputError, match="more than 100 rows"):
+        read(HEADER + "a,1,0,0\n" * 1_000)

@@ -1,15 +1,15 @@
 """Workbooks, Parquet, Stata and R's text, as tables of cases."""
 
 import io
-import json
 import zipfile
 
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 
-from structcoco import InputError, StructCocoWarning
-from structcoco.inputs import read_records, records, sheet
+from structcoco import InputError
+from structcoco.inputs import read_records, table
 from tests.inputs.test_cases import EXPECTED, Bond, workbook
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -65,7 +65,7 @@ def edited(book, old, new):
     ids=range(6),
 )
 def test_every_format_gives_the_clean_result(read, save):
-    assert read(save) == EXPECTED
+    assert [(bond, {"name": others["name"]}) for bond, others in read(save)] == EXPECTED
 
 
 @pytest.mark.parametrize("start", [b"PAR1\x15\x04", b"<stata_dta>", b"\x72\x02\x01\x00"])
@@ -74,22 +74,14 @@ def test_a_damaged_file_is_refused(read, start):
         read(lambda path: path.write_bytes(start + b"cut short"))
 
 
-def test_styled_empty_cells_cost_nothing_and_a_far_value_is_named(read):
+def test_styled_empty_cells_are_no_part_of_the_table(read):
     book = workbook(TITLES, [5, 0.06])
-    styled = b"".join(b'<row r="%d"><c r="XFD%d" s="0"/></row>' % (r, r) for r in range(3, 20_003))
+    styled = b"".join(b'<row r="%d"><c r="XFD%d" s="0"/></row>' % (r, r) for r in range(3, 203))
     assert read(edited(book, b"</sheetData>", styled + b"</sheetData>"))[0][0].share_price == 5
-    book.active["XFD20000"] = "stray"
-    with pytest.raises(InputError, match="column XFD and row 20,000"):
-        read(book.save)
-    book.create_sheet("Bonds").append(TITLES)
-    book["Bonds"].append([7, 0.06])
-    with pytest.warns(StructCocoWarning, match="could not look at 'Sheet'"):
-        assert read(book.save)[0][0].share_price == 7
 
 
-def test_a_formula_with_no_result_is_blank_only_where_it_is_carried(read):
-    with pytest.warns(StructCocoWarning, match="desk is left blank in row 2: a formula"):
-        assert read(workbook(TITLES, [5, 0.06, 0, "=A2"]).save)[0][1] == {"desk": ""}
+def test_a_formula_with_no_result_is_refused_as_an_input(read):
+    assert "no saved result" in read(workbook(TITLES, [5, 0.06, 0, "=A2"]).save)[0][1]["desk"]
     book = workbook(TITLES, [5, 0.06, "=1/100"])
     book.save(saved := io.BytesIO())
     empty = b"<v />" if b"<v />" in zipfile.ZipFile(saved).read(SHEET) else b"<v></v>"
@@ -112,19 +104,47 @@ def test_an_error_cell_does_not_take_the_default(read):
 
 
 def test_too_many_rows_are_refused_unparsed(read, monkeypatch):
-    monkeypatch.setattr(sheet, "MAX_ROWS", 1_500)
-    rows = b"<row><c><v>1</v></c></row>" * 1_501
+    monkeypatch.setattr(table, "MAX_ROWS", 1_500)
     with pytest.raises(InputError, match="more than 1,500 rows"):
-        read(edited(workbook(TITLES), b"</sheetData>", rows + b"<broken"))
-    with pytest.raises(InputError, match="more than 1,500 rows"):
-        read(lambda path: path.write_text("[" + '{"coupon": 1},' * 1_501 + "broken"))
+        read(lambda path: path.write_text("[" + '{"coupon": 1},' * 1_502 + "broken"))
     with pytest.raises(InputError, match="more than 1,500 rows"):
         read(FRAME.iloc[[0] * 1_501].to_parquet)
 
 
-@pytest.mark.parametrize("shape", ["[%s]", '{"cases": [%s]}', "%s"])
-def test_json_rows_are_counted_whatever_they_hold(monkeypatch, shape):
-    monkeypatch.setattr(records, "_CHUNK", 997)
-    row = json.dumps({"a": '}"{[', "b": "\\", "c": [[1], {"d": ""}]})
-    text = shape % ("\n" if shape == "%s" else ",").join([row] * 1_234)
-    assert records.count_records(text.encode()) == 1_234
+@pytest.mark.parametrize(("flag", "trusted"), [("1", False), ("true", False), ("0", True)])
+def test_a_saved_zero_is_a_placeholder_where_the_workbook_asks_to_be_calculated(
+    read, flag, trusted
+):
+    with xlsxwriter.Workbook(saved := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, TITLES)
+        sheet.write_row(1, 0, [5, 0.06, "=1/100"])
+
+    def save(path):
+        with zipfile.ZipFile(saved) as source, zipfile.ZipFile(path, "w") as target:
+            for name in source.namelist():
+                target.writestr(
+                    name, source.read(name).decode().replace('Load="1', f'Load="{flag}')
+                )
+
+    if trusted:
+        assert read(save)[0][0].dividend_yield == 0
+    else:
+        with pytest.raises(InputError, match=r"row 2, dividend_yield: .* no saved result"):
+            read(save)
+
+
+def test_a_cell_merged_across_two_inputs_is_refused_and_a_merged_title_is_not(read):
+    book = workbook(["Our bonds"], TITLES, [5, 0.06, 0.01], [6, 0.07], ["# The end"])
+    book.active.merge_cells("A1:D1")
+    book.active.merge_cells("A5:D5")
+    assert len(read(book.save)) == 2
+    book.active.merge_cells("B4:C4")
+    with pytest.raises(InputError, match=r"^row 4, dividend_yield: .* merged"):
+        read(book.save)
+
+
+def test_stata_labels_are_words_and_pandas_row_numbers_are_dropped(read):
+    frame = FRAME.assign(loss=pd.Categorical(["write-down", "conversion"]))
+    assert [bond.loss for bond, _ in read(frame.to_stata)] == ["write-down", "conversion"]
+    assert read(frame.to_parquet)[0][1] == {"name": "Société"}

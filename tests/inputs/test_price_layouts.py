@@ -46,7 +46,6 @@ FORMS = {
         "coco",
         None,
     ),
-    "paired, dates last": ("CoCo,Date,Share,Date\n" + lines("{p},{d},12.5,{o}"), "CoCo", None),
     "paired serials": ("Date,A,Date,B\n" + lines("{o},1.5,{s},{p}"), "B", "counts days"),
     "security above": ("A Equity,,A Corp,\nDate,PX_LAST,Date,PX_LAST\n" + PAIRS, "A Corp", "row 1"),
     "security and field": (
@@ -86,14 +85,8 @@ FORMS = {
     "time row": ("Date,Close\n,16:00\n" + PLAIN, None, r"skipped row 2 \('16:00'\)"),
     "summary": ("Date,Price\n" + PLAIN + ",\nHighest: 101.9,Lowest: 96.1,x\n", None, "row 13"),
     "average": ("Date,Price\n" + PLAIN + "Average,98.7\n52 week high,101\n", None, "rows 12"),
-    "weekday": ("Day,Date,Close\n" + lines("{d:%a},{d},{p}"), None, "took the column 'Close'"),
-    "empty column": ("Date,Share,CoCo\n" + lines("{d},{p},"), None, "took the column 'Share'"),
+    "weekday": ("Day,Date,Close\n" + lines("{d:%a},{d},{p}"), None, None),
     "dates last": ("FLAGS;ABC;\n" + lines(";{c};{d}"), None, "'ABC'"),
-    "security over later dates": (
-        ",B,,A\nLast,Date,Last,Date\n" + lines("{p},{d},1,{o}"),
-        "B",
-        "row 1",
-    ),
     "a short series first": (
         "Date,CoCo,Date,Share\n" + lines("{d},{p},,") + lines(",,{o},1") * 3,
         "CoCo",
@@ -117,7 +110,7 @@ FORMS = {
     "zeros": (
         "Date,Close\n2024-03-19,0.00\n2024-03-18,0\n" + lines("{d},{p}", -1),
         None,
-        "ends on 2024-03-15, as the price is 0 from 2024-03-18",
+        "ends on 2024-03-15, as the price is 0",
     ),
     "Nasdaq": ("Date,Close/Last,Open\n" + lines("{d:%m/%d/%Y},${p},$1"), None, "'Close/Last'"),
     "units": ("Date,Open (EUR),Close (EUR),Vol.\n" + lines("{d},1,{p},2"), None, "'Close .EUR.'"),
@@ -185,9 +178,9 @@ def test_a_worksheet_of_percentages(read):
 @pytest.mark.parametrize(
     ("changes", "days"),
     [
-        ({"98.97": "0.9897"}, "2024-03-08: 0.9897 is about 100 times lower"),
-        ({"96.81": "9681"}, "2024-03-04: 9681 is about 96 times higher"),
-        ({"96.56": "0.9656", "96.17": "0.9617"}, "2024-03-14 to 2024-03-15"),
+        ({"98.97": "0.9897"}, "2024-03-08: 0.9897 is over eightfold"),
+        ({"96.81": "9681"}, "2024-03-04: 9681 is over eightfold"),
+        ({"96.56": "0.9656", "96.17": "0.9617"}, "2024-03-14, 2024-03-15"),
     ],
 )
 def test_a_day_in_another_unit_is_named(read, changes, days):
@@ -225,10 +218,12 @@ LATE = "".join(f"{day.date()},12.5,\n" for day in pd.date_range("2021-01-01", pe
         ("Date,Close\n" + PLAIN.replace("97.53", '"97.53'), "row 5: .* never closed"),
         ("When,Close\n" + lines("{d},{c}").replace(",7\n", ",70\n"), "row 2: has more cells"),
         ("date a b\n" + lines("{d} 1 {p}").replace(" 1 97", " 97"), "row 5: does not have"),
+        ("CoCo,Date,Share,Date\n" + lines("{p},{d},12.5,{o}"), "dates to the left"),
+        ("Date,Share,CoCo\n" + lines("{d},{p},"), "among: Share, CoCo"),
         ("PERMNO,date\n" + lines("10001,{d}"), "column: "),
         ("Number,Close\n" + lines("{s},{p}"), "found no column of dates"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_what_is_unclear_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):

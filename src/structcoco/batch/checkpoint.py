@@ -2,80 +2,65 @@
 
 Format 1 is JSON lines. The first line is ``{"structcoco_checkpoint": 1}``. Each other line holds a
 row's ``key``, its ``results``, and the ``version`` of structcoco that computed them. The key is a
-hash of the task and of the inputs that differ from their defaults, so rows may be reordered, added
-or edited between runs. A line that was cut short is ignored. Rows that are fitted together share
-one line, whose results are lists.
+hash of the task and of the inputs, so rows may be reordered, added or edited between runs. A line
+that was cut short is ignored. Rows that are fitted together share one line, whose results are
+lists. Another version's lines stay in the file and are not used, as it may have been wrong.
 """
 
-import dataclasses
-import datetime
 import hashlib
 import json
-import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from structcoco import __version__
 from structcoco.batch.cluster import Stopped
-from structcoco.errors import InputError, StructCocoWarning
+from structcoco.errors import InputError
+from structcoco.inputs.table import note
 
 _FIRST_LINE = b'{"structcoco_checkpoint": 1}\n'
 
 
-def _to_json(value: Any) -> str:
-    def plain(item: Any) -> Any:
-        return item.isoformat() if isinstance(item, datetime.date) else item.tolist()
-
-    return json.dumps(value, sort_keys=True, default=plain)
-
-
-def _given(inputs: Any) -> Any:
-    """The inputs that differ from their defaults, for one row or for a tuple of rows."""
-    if isinstance(inputs, tuple):
-        return [*map(_given, inputs)]
-    pairs = ((field, getattr(inputs, field.name)) for field in dataclasses.fields(inputs))
-    return {
-        field.name: value
-        for field, value in pairs
-        if (
-            not np.array_equal(value, field.default)  # type: ignore[arg-type]
-            if isinstance(value, np.ndarray)
-            else value != field.default
-        )
-    }
+def _plain(item: Any) -> Any:
+    """An array, a model's inputs or a date, as JSON can hold it."""
+    if hasattr(item, "tolist"):
+        return item.tolist()
+    return item.as_dict() if hasattr(item, "as_dict") else str(item)
 
 
 class Checkpoint:
-    """Finished rows of one task, such as "calibrate jump". Each is written as it arrives.
+    """Finished rows of one task, such as a calibration. Each is written as it arrives.
 
-    A full disk stops the batch, unless the checkpoint is `optional`.
+    A disk that is full stops the batch, unless the checkpoint is `optional`.
     """
 
-    def __init__(self, path: Path, task: str, *, optional: bool = False) -> None:
-        self.path, self._task, self._optional, self._full = path, task, optional, False
+    def __init__(self, path: Any, task: str, optional: bool) -> None:
+        self.path = path = Path(path)
+        self._task, self._optional = task, optional
+        self._writable = True
         self._rows: dict[str, Any] = {}
+        data = b""
         try:
+            if optional:
+                path.parent.mkdir(parents=True, exist_ok=True)
             data = path.read_bytes() if path.exists() else b""
             if not _FIRST_LINE.startswith(data[: len(_FIRST_LINE)]):
                 raise InputError("checkpoint", f"{path} is another kind of file; choose a new name")
             # Complete whatever line an interruption cut short.
-            self._append(_FIRST_LINE[len(data) :] or b"\n" * (not data.endswith(b"\n")))
+            self._append(_FIRST_LINE[len(data) :] or (b"" if data.endswith(b"\n") else b"\n"))
         except OSError as error:
-            raise InputError("checkpoint", f"cannot use {path}: {error.strerror}") from None
-        versions = set()
+            self._give_up(InputError("checkpoint", f"cannot use {path}: {error.strerror}"))
+        others = set()
         for line in data.splitlines()[1:]:
-            try:
+            with suppress(ValueError, KeyError, TypeError):
                 entry = json.loads(line)
-                self._rows[entry["key"]] = entry["results"]
-                versions.add(entry["version"])
-            except (ValueError, KeyError, TypeError):
-                continue
-        if others := ", ".join(sorted(versions - {__version__})):
-            notice = f"{path} holds rows from structcoco {others}; delete it to recompute them"
-            warnings.warn(notice, StructCocoWarning, stacklevel=2)
+                if entry["version"] == __version__:
+                    self._rows[entry["key"]] = entry["results"]
+                else:
+                    others.add(entry["version"])
+        if others:
+            note(f"{path} holds rows from structcoco {max(others)}, which are computed afresh")
 
     def get(self, inputs: Any) -> dict[str, Any] | None:
         """The stored results for these inputs, if any."""
@@ -85,18 +70,20 @@ class Checkpoint:
         """Store a finished row."""
         entry = {"key": self._key(inputs), "results": results, "version": __version__}
         try:
-            if not self._full:
-                self._append(_to_json(entry).encode() + b"\n")
+            if self._writable:
+                self._append(json.dumps(entry, default=_plain).encode() + b"\n")
         except OSError as error:
-            self._full, cause = True, f"cannot write {self.path}: {error.strerror}"
-            if not self._optional:
-                raise Stopped(cause) from None
-            notice = f"{cause}; the run goes on, but could not resume from here"
-            warnings.warn(notice, StructCocoWarning, stacklevel=2)
+            self._give_up(Stopped(f"cannot write {self.path}: {error.strerror}"))
+
+    def _give_up(self, error: Exception) -> None:
+        if not self._optional:
+            raise error from None
+        self._writable = False
+        note(f"{error}; the run goes on, but could not resume from here")
 
     def _append(self, data: bytes) -> None:
         with self.path.open("ab") as file:
             file.write(data)
 
     def _key(self, inputs: Any) -> str:
-        return hashlib.sha256(_to_json([self._task, _given(inputs)]).encode()).hexdigest()
+        return hashlib.sha256(json.dumps([self._task, inputs], default=_plain).encode()).hexdigest()

@@ -1,74 +1,47 @@
-"""A pool of local processes that Ctrl-C stops at once, and in silence."""
+"""A pool of local processes that end with their parent, at once and in silence."""
 
+import multiprocessing.resource_tracker
+import os
 import signal
 import threading
-import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 _THREADS = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
 
 
-class Pool(Executor):
-    """loky's pool, which needs no ``if __name__ == "__main__"`` in the user's script.
-
-    loky fails to kill its workers if a future is cancelled, or has not reached their queue. So
-    cancel none, and keep at most `capacity` unfinished, which that queue holds.
-    """
-
-    def __init__(self, jobs: int | None, tasks: int) -> None:
-        from joblib.externals import loky
-
-        workers = min(jobs or loky.cpu_count(), tasks)
-        self.capacity = 2 * workers + 1
-        self._unfinished: list[Future[Any]] = []
-        if hasattr(signal, "pthread_sigmask"):
-            from multiprocessing import resource_tracker
-
-            resource_tracker.ensure_running()  # Starting it later would unblock Ctrl-C.
-        self._pool = loky.ProcessPoolExecutor(
-            workers,
-            timeout=10,
-            initializer=signal.signal,
-            initargs=(signal.SIGINT, signal.SIG_IGN),
-            env=dict.fromkeys(_THREADS, "1"),
-        )
-
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        with _uninterrupted():
-            future = self._pool.submit(fn, *args, **kwargs)
-            self._unfinished = [*(f for f in self._unfinished if not f.done()), future]
-        return future
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Kill the workers, whatever they are doing."""
-        with _uninterrupted():
-            deadline = time.monotonic() + 1
-            for future in self._unfinished:
-                while not (future.running() or future.done()) and time.monotonic() < deadline:
-                    time.sleep(0.001)
-            self._pool.shutdown(kill_workers=True)
-
-
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Put off Ctrl-C until the block ends. A worker that starts within it never receives one."""
-    received: list[int] = []
+def local_pool(jobs: int | None, tasks: int) -> Iterator[tuple[Executor, int]]:
+    """loky's pool, which needs no ``if __name__ == "__main__"`` in the user's script, and its size.
 
-    def deliver() -> None:
-        if received:
-            signal.raise_signal(received[0])
+    Each worker ends when a pipe closes, as it does here and also when this process is killed.
+    """
+    from joblib.externals import loky
 
-    with ExitStack() as restore:
-        restore.callback(deliver)
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if callable(handler := signal.getsignal(number)):
-                    restore.callback(signal.signal, number, handler)
-                    signal.signal(number, lambda caught, _: received.append(caught))
-        if hasattr(signal, "pthread_sigmask"):
-            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-            restore.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
-        yield
+    def start() -> None:
+        if os.name == "posix":  # The workers inherit this, so Ctrl-C spares them as they start.
+            multiprocessing.resource_tracker.ensure_running()  # Later, it would undo the mask.
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        pool.submit(int)
+
+    workers = min(jobs or loky.cpu_count(), tasks)
+    reader, writer = multiprocessing.Pipe(duplex=False)
+    environment = dict.fromkeys(_THREADS, "1")
+    pool = loky.ProcessPoolExecutor(workers, initializer=_watch, initargs=[reader], env=environment)
+    with pool, writer:
+        with ThreadPoolExecutor() as thread:  # Only the main thread can be interrupted.
+            thread.submit(start).result()
+        yield pool, workers
+
+
+def _watch(pipe: Any) -> None:
+    def end_when_closed() -> None:
+        try:
+            pipe.poll(None)
+        finally:
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_when_closed, daemon=True).start()

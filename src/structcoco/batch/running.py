@@ -3,28 +3,27 @@
 import math
 import queue
 import time
-import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from contextlib import suppress
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 
 from structcoco import __version__
-from structcoco.batch.cluster import Stopped, Watch, other_version
-from structcoco.batch.pool import Pool
-from structcoco.errors import ConvergenceError, StructCocoError, StructCocoWarning
+from structcoco.batch.cluster import Stopped, Watch, check_version
+from structcoco.batch.pool import local_pool
+from structcoco.errors import ConvergenceError, StructCocoError
+from structcoco.inputs.table import note
 from structcoco.numerics.blas import one_thread
 
 Evaluate = Callable[[Any], Mapping[str, Any]]
 Outcome = Mapping[str, Any] | StructCocoError
-Outcomes = Generator[tuple[int, Outcome], None, None]
+Keep = Callable[[int, Outcome], None]
 
 _IN_FLIGHT = 5_000
 _POOL_START_SECONDS = 3.0
-_WATCH_SECONDS = 1.0
 # Quick cases go to our pool several at a time, since a trip there costs more than one of them.
 _TASK_SECONDS = 0.05
 _TASK_CASES = 128
@@ -45,106 +44,97 @@ def attempt(evaluate: Evaluate, inputs: Any) -> Outcome:
 
 
 def _finite(result: Any) -> bool:
-    if isinstance(result, float):
-        return math.isfinite(result)
     if isinstance(result, list):
         return all(map(_finite, result))
-    return np.asarray(result).dtype.kind != "f" or bool(np.isfinite(result).all())
+    if isinstance(result, np.ndarray):
+        return bool(np.isfinite(result).all())
+    return not isinstance(result, float) or math.isfinite(result)
 
 
-def _attempt_alone(evaluate: Evaluate, inputs: Any) -> Outcome:
-    """Cases share the cores, so each gets one BLAS thread, wherever it runs."""
-    with one_thread():
-        return attempt(evaluate, inputs)
+def _attempt_some(version: str, evaluate: Evaluate, cases: list) -> list[tuple[int, Outcome]]:
+    """The outcomes of the first numbered case, and of as many more as a moment allows."""
+    check_version("a worker", __version__, version)  # A worker may join at any time.
+    done, deadline = [], time.perf_counter() + _TASK_SECONDS
+    with one_thread():  # Cases share the cores, so each gets one BLAS thread, wherever it runs.
+        for index, case in cases:
+            done.append((index, attempt(evaluate, case)))
+            if time.perf_counter() > deadline:
+                break
+    return done
 
 
-def _attempt_some(version: str, evaluate: Evaluate, cases: list[Any]) -> list[Outcome]:
-    """In a worker: the outcomes of the first case, and of as many more as a moment allows."""
-    if version != __version__:  # Any executor's worker may have another, and join at any time.
-        raise other_version("a worker", __version__, version)
-    found, deadline = [], time.perf_counter() + _TASK_SECONDS
-    for case in cases:
-        found.append(_attempt_alone(evaluate, case))
-        if time.perf_counter() > deadline:
-            break
-    return found
+def run_all(
+    evaluate: Evaluate,
+    cases: Sequence[Any],
+    keep: Keep,
+    executor: Executor | None,
+    jobs: int | None,
+) -> None:
+    """Give `keep` each case's index and outcome, as it finishes.
 
-
-def outcomes(
-    evaluate: Evaluate, cases: Sequence[Any], executor: Executor | None, jobs: int | None
-) -> Outcomes:
-    """Each case's index and outcome, as it finishes. Raises `Stopped` if the workers fail.
-
-    With no executor, cases run here until a pool of processes would clearly repay its start.
+    With no executor, cases run here until a pool of processes would clearly repay its start. If the
+    workers fail, this raises `Stopped`.
     """
-    if executor is not None:
-        yield from _submitted(evaluate, cases, 0, executor) if cases else ()
-        return
-    warm = time.perf_counter()
-    for index, case in enumerate(cases):
-        yield index, _attempt_alone(evaluate, case)
+    waiting = deque(enumerate(cases))
+    if executor and waiting:
+        return _submit(evaluate, waiting, keep, executor)
+    while waiting:
+        ((index, outcome),) = _attempt_some(__version__, evaluate, [waiting.popleft()])
+        keep(index, outcome)
         if index == 0:  # The first case also compiles, which the workers then need not do.
             warm = time.perf_counter()
-        left = len(cases) - index - 1
+        left = len(waiting)
         expected = left * (time.perf_counter() - warm) / max(index, 1)
         if jobs != 1 and left > 1 and (jobs or expected > 2 * _POOL_START_SECONDS):
-            try:
-                pool = Pool(jobs, left)
-            except (OSError, NotImplementedError) as error:  # As with no writable /dev/shm.
-                notice = f"cannot start other processes ({error}), so this one does all the work"
-                warnings.warn(notice, StructCocoWarning, stacklevel=2)
-                jobs = 1
-                continue
-            with pool:
-                yield from _submitted(evaluate, cases, index + 1, pool)
-            return
+            with ExitStack() as stack:
+                try:
+                    pool, workers = stack.enter_context(local_pool(jobs, left))
+                except (OSError, NotImplementedError) as error:  # As with no writable /dev/shm.
+                    note(f"cannot start other processes ({error}), so this one does all the work")
+                    jobs = 1
+                else:
+                    return _submit(evaluate, waiting, keep, pool, workers)
 
 
-def _submitted(
-    evaluate: Evaluate, cases: Sequence[Any], start: int, executor: Executor
-) -> Outcomes:
-    waiting = deque(range(start, len(cases)))
-    running: dict[Future[list[Outcome]], list[int]] = {}
-    finished: queue.SimpleQueue[Future[list[Outcome]]] = queue.SimpleQueue()
-    capacity, most = (
-        (executor.capacity, _TASK_CASES) if isinstance(executor, Pool) else (_IN_FLIGHT, 1)
-    )
+def _submit(
+    evaluate: Evaluate,
+    waiting: deque[tuple[int, Any]],
+    keep: Keep,
+    executor: Executor,
+    workers: int | None = None,
+) -> None:
+    """Hand out numbered cases. The number of `workers` is known only for our own pool."""
+    capacity = 2 * workers if workers else _IN_FLIGHT
+    running: dict[Future, list] = {}
+    finished: queue.SimpleQueue = queue.SimpleQueue()
     size = 1
     watch = Watch(executor)
-    watch.start()
-    watched = time.monotonic()
     try:
         while waiting or running:
-            # A few at a time, so that the first results are kept while the rest are handed out.
-            for _ in range(min(capacity - len(running), 16)):
-                if indices := [waiting.popleft() for _ in range(min(size, len(waiting)))]:
-                    some = [cases[index] for index in indices]
-                    future = executor.submit(_attempt_some, __version__, evaluate, some)
-                    running[future] = indices
-                    future.add_done_callback(finished.put)
-            idle = not waiting or len(running) == capacity
-            with suppress(queue.Empty):
-                future = finished.get(block=idle, timeout=_WATCH_SECONDS)
-                indices, found = running.pop(future), future.result()
-                waiting.extendleft(reversed(indices[len(found) :]))
-                size = min(2 * len(found), most)
-                yield from zip(indices, found, strict=False)
-            if finished.empty() and time.monotonic() - watched > _WATCH_SECONDS:
+            # The first results are kept while the rest are still being handed out.
+            if waiting and len(running) < capacity and finished.empty():
+                some = [waiting.popleft() for _ in range(min(size, len(waiting)))]
+                future = executor.submit(_attempt_some, __version__, evaluate, some)
+                running[future] = some
+                future.add_done_callback(finished.put)
+                continue
+            try:
+                future = finished.get(timeout=1)
+            except queue.Empty:
                 watch.check()
-                watched = time.monotonic()
-    except BrokenExecutor as error:
-        raise Stopped("a worker process died, perhaps for lack of memory") from error
-    except ImportError as error:
-        raise Stopped(f"a worker needs structcoco {__version__} in full: {error}") from error
+                continue
+            done = future.result()
+            waiting.extendleft(running.pop(future)[len(done) :])
+            size = min(2 * len(done), _TASK_CASES) if workers else 1
+            for index, outcome in done:
+                keep(index, outcome)
     except Exception as error:
-        if stopped := watch.explain(error):
-            raise stopped from None
-        if isinstance(error, CancelledError):
-            raise Stopped(
-                "the executor cancelled the work, as it does when it shuts down"
-            ) from None
+        watch.check()
+        if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
+            raise Stopped("a worker process died, perhaps for lack of memory") from error
+        if isinstance(error, ImportError | CancelledError):
+            raise Stopped(f"the executor could not do the work: {error!r}") from error
         raise
     finally:
-        if not isinstance(executor, Pool) and not watch.lost:
-            for future in running:
-                future.cancel()
+        for future in () if workers else running:
+            future.cancel()

@@ -1,65 +1,77 @@
 """Tables of results as text and as files. A file appears whole or not at all."""
 
+import datetime
+import io
 import json
 import math
 import os
-import stat
+import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from structcoco.cli.xlsx import MAX_ROWS, write_xlsx
-from structcoco.display.csv import csv_chunks
+from structcoco.display import escape
+from structcoco.display.csv import write_csv
 from structcoco.display.tables import TextTable
 from structcoco.errors import InputError
-from structcoco.inputs.files import has_more_rows
 
+MAX_ROWS = 1_048_575
 _SIDE_BY_SIDE = 5
+# Excel shows no more digits of a number.
+_LONGEST_WHOLE_NUMBER = 10**15
 
 
-def check_target(out: Path, source: Path, rows: int | None = None) -> None:
-    """Refuse, before any work, a file that could not or must not be written.
-
-    Without `rows`, they are counted in the source, which need not have been read.
-    """
+def check_target(out: Path, source: Path) -> None:
+    """Refuse, before any work, a file that could not or must not be written."""
     if out.suffix.lower() not in _WRITERS:
         raise InputError("--out", f"must end in {', '.join(_WRITERS)}, got {out.name!r}")
-    if out.suffix.lower() == ".xlsx" and (
-        has_more_rows(source, MAX_ROWS) if rows is None else rows > MAX_ROWS
-    ):
+    with suppress(OSError):
+        if out.samefile(source):
+            raise InputError("--out", f"{out} is the input file; choose another name")
+    if os.path.exists(out) and not out.is_file():
+        raise InputError("--out", f"{out} is not a file")
+
+
+def check_rows(out: Path | None, rows: int) -> None:
+    """Refuse more rows than the format holds."""
+    if out and out.suffix.lower() == ".xlsx" and rows > MAX_ROWS:
         raise InputError("--out", f"a worksheet holds {MAX_ROWS:,} rows; write CSV instead")
-    try:
-        with suppress(FileNotFoundError):
-            if not stat.S_ISREG(out.stat().st_mode):
-                raise InputError("--out", f"{out} is not a file")
-            if os.path.exists(source) and out.samefile(source):
-                raise InputError("--out", f"{out} is the input file; choose another name")
-        if rows is not None:  # Bad input leaves no new folder behind.
-            out.parent.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=out.resolve().parent).close()
-    except OSError as error:
-        raise InputError("--out", f"cannot write in {out.parent}: {error.strerror}") from None
 
 
-def write(table: pd.DataFrame, shown: list[Any], out: Path) -> None:
-    """Write in the format of the suffix. LaTeX holds the `shown` columns; the others hold all."""
-    target, suffix = out.resolve(), out.suffix.lower()
+@contextmanager
+def staging(out: Path) -> Iterator[Path]:
+    """A name for a draft, beside the file that it will become."""
     try:
-        with tempfile.TemporaryDirectory(prefix=".staging-", dir=target.parent) as folder:
-            draft = Path(folder, target.name)
-            _WRITERS[suffix](table[shown] if suffix == ".tex" else table, draft)
-            with draft.open("rb+") as file:
-                os.fsync(file.fileno())
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".staging-", dir=out.resolve().parent) as folder:
+            yield Path(folder, out.name)
     except OSError as error:
         raise InputError("--out", f"cannot write {out}: {error.strerror or error}") from None
+
+
+def write(table: pd.DataFrame, out: Path, caption: str = "") -> None:
+    """Write in the format of the suffix. Only LaTeX has a `caption`."""
+    check_rows(out, len(table))
+    with staging(out) as draft:
+        with draft.open("wb") as file:
+            if out.suffix.lower() == ".tex":
+                label = "tab:" + re.sub("[^A-Za-z0-9]+", "-", out.stem)
+                text = readable(table).latex(caption=escape.latex(caption), label=label)
+                file.write(text.encode())
+            else:
+                _WRITERS[out.suffix.lower()](table, file)
+            file.flush()
+            os.fsync(file.fileno())
+        if out.exists():
+            draft.chmod(out.stat().st_mode)
+        draft.replace(out.resolve())
 
 
 def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
@@ -69,108 +81,101 @@ def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
         yield from block.astype(object).where(block.notna(), None).to_numpy().tolist()
 
 
-_encode = json.JSONEncoder(
-    allow_nan=False,
-    default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value),
-).encode
-
-
 def _json(value: Any) -> str:
-    try:
-        return _encode(value)
-    except ValueError:
-        return _encode(_finite(value))
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinite number, so one is written as the text that CSV has for it."""
-    if isinstance(value, dict):
-        return {name: _finite(item) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value
+    """JSON has no infinite number, so one is written as text."""
+    text = json.dumps(value, default=lambda item: getattr(item, "tolist", item.__str__)())
+    return json.dumps(json.loads(text, parse_constant=str)) if re.search("Inf|NaN", text) else text
 
 
 def json_lines(table: pd.DataFrame) -> Iterator[str]:
     """A JSON list with one object a line, at full precision."""
-    names = list(table.columns)
-    yield "["
+    names = list(table)
+    yield "[\n"
     for number, row in enumerate(_rows(table), start=1):
-        yield f" {_json(dict(zip(names, row, strict=True)))}{',' * (number < len(table))}"
-    yield "]"
+        yield f" {_json(dict(zip(names, row, strict=True)))}{',' if number < len(table) else ''}\n"
+    yield "]\n"
 
 
 def readable(table: pd.DataFrame) -> TextTable:
     """Seven significant digits. A few cases stand side by side, and more get a line each."""
     text = TextTable.of(table, ".7g", missing="–")
     # A name could otherwise break the table's lines, or send the terminal a command.
-    header, *rows = (
-        [cell if cell.isprintable() else repr(cell)[1:-1] for cell in row]
-        for row in [text.header, *text.rows]
-    )
-    if len(rows) > _SIDE_BY_SIDE:
-        return TextTable(header, rows)
-    if header[0] != "name":
-        header, rows = ["case", *header], [[str(i), *row] for i, row in enumerate(rows, start=1)]
-    turned = [list(line) for line in zip(header, *rows, strict=True)]
-    return TextTable(turned[0], turned[1:])
-
-
-def _flat(table: pd.DataFrame) -> pd.DataFrame:
-    """Lists as text: JSON for numbers, which the reader takes back, and plain for names."""
-
-    def cell(value: Any) -> Any:
-        if isinstance(value, list) and all(isinstance(item, str) for item in value):
-            return ", ".join(value)
-        return json.dumps(value) if isinstance(value, list | dict) else value
-
-    flat = table.copy(deep=False)
-    for position, (_, column) in enumerate(table.items()):
-        if column.dtype == object:
-            flat.isetitem(position, pd.Series([*map(cell, column)], table.index, dtype=object))
-    return flat
-
-
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    with path.open("wb") as file:
-        file.writelines(csv_chunks(_flat(table)))
-
-
-def _write_parquet(table: pd.DataFrame, path: Path) -> None:
-    import pyarrow.parquet as pq
-
-    columns = [_of_one_type(column) for _, column in table.items()]
-    names = [str(name) for name in table.columns]
-    # Searching results for repeats would take longer than computing them.
-    repeating = [n for n, c in zip(names, columns, strict=True) if not pa.types.is_floating(c.type)]
-    with path.open("wb") as file:
-        pq.write_table(pa.table(columns, names), file, use_dictionary=repeating)
-
-
-def _of_one_type(column: pd.Series) -> pa.Array:
-    """A column that mixes types, as a worksheet's can, becomes text."""
-    with suppress(pa.ArrowException, OverflowError):
-        array = pa.array(column, from_pandas=True)
-        if column.dtype != object or "struct" not in str(array.type):
-            return array
-    texts = [
-        cell if isinstance(cell, str | None) else _json(cell)
-        for (cell,) in _rows(column.to_frame())
+    lines = [
+        [cell if cell.isprintable() else repr(cell)[1:-1] for cell in line]
+        for line in [text.header, *text.rows]
     ]
-    return pa.array(texts, pa.large_string())
+    if len(table) <= _SIDE_BY_SIDE:
+        if text.header[0] != "name":
+            lines = [[str(number or "case"), *line] for number, line in enumerate(lines)]
+        lines = [list(line) for line in zip(*lines, strict=True)]
+    return TextTable(lines[0], lines[1:])
 
 
-def _write_json(table: pd.DataFrame, path: Path) -> None:
-    with path.open("w", encoding="utf-8") as file:
-        file.writelines(line + "\n" for line in json_lines(table))
+def _flat(cell: Any) -> str:
+    """Text. A list is JSON for numbers, which the reader takes back, and plain for names."""
+    if isinstance(cell, list) and all(isinstance(item, str) for item in cell):
+        return ", ".join(cell)
+    return _json(cell) if isinstance(cell, list | dict | np.ndarray) else str(cell)
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    return column.map(_flat, na_action="ignore")
+
+
+def _write_csv(table: pd.DataFrame, file: BinaryIO) -> None:
+    write_csv(table.apply(lambda c: _as_text(c) if c.dtype == object else c), file)
+
+
+def _write_parquet(table: pd.DataFrame, file: BinaryIO) -> None:
+    def of_one_type(column: pd.Series) -> pd.Series:
+        """A column that mixes types, as a worksheet's can, becomes text."""
+        with suppress(ValueError, TypeError, OverflowError):
+            if "struct" not in str(pa.array(column).type):
+                return column
+        return _as_text(column)
+
+    # Searching results for repeats would take longer than computing them.
+    repeating = list(table.select_dtypes(exclude=float))
+    table.apply(of_one_type).to_parquet(file, index=False, use_dictionary=repeating)
+
+
+def _write_xlsx(table: pd.DataFrame, file: BinaryIO) -> None:
+    import xlsxwriter
+
+    options = {"default_date_format": "yyyy-mm-dd", "constant_memory": True, "use_zip64": True}
+    book = xlsxwriter.Workbook(packed := io.BytesIO(), options)
+    sheet = book.add_worksheet("results")
+    sheet.freeze_panes(1, 0)
+    sheet.set_column(0, table.shape[1] - 1, 18)
+    for row, cells in enumerate(chain([table.columns], _rows(table))):
+        for column, cell in enumerate(map(_for_excel, cells)):
+            # Text stays text, and is never a formula, a link or an error code.
+            put = sheet.write_string if cell and isinstance(cell, str) else sheet.write
+            if put(row, column, cell):
+                cause = "has text too long for a worksheet cell; write CSV instead"
+                raise InputError(table.columns[column], cause)
+    try:
+        book.close()
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise OSError(error) from None
+    file.write(packed.getvalue())
+
+
+def _for_excel(cell: Any) -> Any:
+    if isinstance(cell, float | int):
+        fits = math.isfinite(cell) if isinstance(cell, float) else abs(cell) < _LONGEST_WHOLE_NUMBER
+        return cell if fits else str(cell)
+    text = "" if cell is None else _flat(cell)
+    if re.fullmatch(r"(19|2\d)\d\d-\d\d-\d\d( \d\d:\d\d:\d\d)?", text):
+        with suppress(ValueError):
+            return datetime.datetime.fromisoformat(text)
+    return re.sub("^<r>", " <r>", text)  # XlsxWriter would take such text for its own XML.
 
 
 _WRITERS: dict[str, Any] = {
     ".csv": _write_csv,
-    ".xlsx": lambda table, path: write_xlsx(_flat(table), path),
+    ".xlsx": _write_xlsx,
     ".parquet": _write_parquet,
-    ".json": _write_json,
-    ".tex": lambda table, path: path.write_text(readable(table).latex(), encoding="utf-8"),
+    ".json": lambda table, file: file.writelines(map(str.encode, json_lines(table))),
+    ".tex": None,
 }

@@ -2,154 +2,145 @@
 
 import hashlib
 import sys
-import warnings
-from contextlib import nullcontext, suppress
-from itertools import groupby
+import textwrap
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 import pandas as pd
 
-from structcoco.batch import api, cluster
-from structcoco.batch.checkpoint import Checkpoint
-from structcoco.batch.results import Results
+from structcoco.batch import cluster
+from structcoco.batch.api import example, read_task
+from structcoco.batch.task import Task
 from structcoco.cli import output
-from structcoco.errors import InputError, Problem, StructCocoError
+from structcoco.cli.extras import require
+from structcoco.errors import InputError, StructCocoError
+from structcoco.inputs.table import as_text
 from structcoco.locations import cache_folder
-from structcoco.models import Model
+from structcoco.numerics.jit import announce_compiling
+
+_MOST_NOTES = 20
 
 
 def print_example(model: str) -> None:
     """CSV, or JSON where some inputs are lists."""
-    table = api.example(model)
+    table = example(model)
     if table.map(lambda cell: isinstance(cell, list | tuple)).any(axis=None):
-        click.echo("\n".join(output.json_lines(table)))
+        sys.stdout.writelines(output.json_lines(table))
     else:
-        plain = table.map(lambda x: f"{x:.12g}" if isinstance(x, float) else x, na_action="ignore")
-        click.echo(plain.to_csv(index=False, lineterminator="\n"), nl=False)
+        click.echo(table.to_csv(index=False, lineterminator="\n", float_format="%.12g"), nl=False)
 
 
 def run(
-    task: api.Task,
+    model: str,
+    calibrating: bool,
     file: Path,
-    *,
     as_json: bool,
     out: Path | None,
     jobs: int | None,
     scheduler: str | None,
     checkpoint: Path | None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Read, compute and write. Rows that failed are reported after the others are safe."""
+    if scheduler:
+        require("dask", "distributed")
     if out:
         output.check_target(out, file)
-    cases = task.read(file, **reading)
-    if out:
-        output.check_target(out, file, len(cases.rows))
         if checkpoint and checkpoint.resolve() == out.resolve():
             raise InputError("--checkpoint", "must not be the --out file")
-    automatic = None
+    task = read_task(
+        model, file, calibrating, check_count=partial(output.check_rows, out), **options
+    )
+    count = len(task.cases.rows)
+    if out:
+        with output.staging(out):  # Try the folder before the work, and after any bad input.
+            pass
+    automatic = not checkpoint
     if task.model.vectorised:
         checkpoint = None
-    elif checkpoint is None and len(cases.rows) > 1:
-        checkpoint = automatic = _own_checkpoint(task, file, out)
+    elif automatic and count > 1:
+        digest = hashlib.sha256(ascii([task.name, file.resolve()]).encode()).hexdigest()[:20]
+        checkpoint = Path(f"{out or cache_folder() / 'batches' / digest}.partial")
     kept = f" Finished rows are in {checkpoint}; the same command resumes." if checkpoint else ""
     try:
-        with cluster.connected(scheduler) if scheduler else nullcontext() as executor:
-            optional = bool(automatic) and not out
-            results = task.run(cases, executor, jobs, checkpoint, progress=True, optional=optional)
-        if results.stopped:
-            some = len(results.failures) < len(cases.rows)
-            raise StructCocoError(f"{results.stopped}." + kept * some)
-        _hand_over(task, results, out, as_json)
+        with (
+            announce_compiling(),
+            cluster.connected(scheduler) if scheduler else nullcontext() as executor,
+        ):
+            results = task.run(executor, jobs, checkpoint, True, optional=automatic and not out)
+        if task.stopped:
+            raise StructCocoError(f"{task.stopped}.{kept}")
+        table = task.beside_cases(results)
+        if out and out.suffix.lower() == ".tex":
+            output.write(_for_latex(task, results), out, _caption(task))
+        elif out:
+            output.write(table, out)
+        if as_json:
+            sys.stdout.writelines(output.json_lines(table))
+        elif not out:
+            _print(task, results)
     except KeyboardInterrupt as interruption:
         interruption.add_note(kept)
         raise
-    if results.failures:
-        rows = InputError(
-            Problem("", str(error).replace("\n", "; "), int(cases.rows[position]))
-            for position, error in results.failures.items()
-        )
-        summary = f"{len(results.failures):,} of {len(cases.rows):,} rows have no result\n{rows}"
-        raise InputError("", summary) if api.refusal(cases, results) else StructCocoError(summary)
-    if automatic:
-        automatic.unlink(missing_ok=True)
-
-
-def _hand_over(task: api.Task, results: Results, out: Path | None, as_json: bool) -> None:
-    table = task.laid_out(results.table).reset_index(drop=True)
+    if "note" in results:
+        _print_notes(results["note"], err=bool(out or as_json))
     if out:
-        output.write(table, results.shown, out)
         click.echo(f"Results are in {out}", err=True)
-    if as_json:
-        sys.stdout.writelines(line + "\n" for line in output.json_lines(table))
-    elif not out:
-        _print_table(table, _for_terminal(task.model, table, results))
+    if error := task.error():
+        click.echo(f"{len(task.failures):,} of {count:,} rows have no result.", err=True)
+        raise error
+    if automatic and checkpoint and checkpoint.exists():
+        checkpoint.unlink()
 
 
-def _for_terminal(model: Model, table: pd.DataFrame, results: Results) -> list[Any]:
-    """The columns that fit a screen: all, unless the model names the few that matter."""
-    if not model.headline:
-        return results.shown
-    # What rows are grouped by is shown only where it tells them apart.
-    groups = [name for name in model.together if name in table and table[name].nunique() > 1]
-    fresh = [name for name in (*model.headline, "note", "error") if name in results.computed]
-    return ["name"] * ("name" in table) + groups + fresh
+def _differing(given: pd.DataFrame) -> list[Any]:
+    """The name, and the columns that tell the rows apart."""
+    return [name for name in given if name == "name" or given[name].map(str).nunique() > 1]
 
 
-def _marked(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
-    """The table with a star on each value that its row calls unidentified, and whether any is."""
-    lists = [names if isinstance(names, list) else [] for names in table.get("unidentified", [])]
-    loose = {name for names in lists for name in names} & set(table.columns)
-    starred = {
-        name: [
-            f"{x:.7g}*" if name in names else None if pd.isna(x) else f"{x:.7g}"
-            for x, names in zip(table[name], lists, strict=True)
-        ]
-        for name in loose
-    }
-    return table.assign(**starred), bool(loose)
+def _for_latex(task: Task, results: pd.DataFrame) -> pd.DataFrame:
+    differing = task.cases.table[_differing(task.cases.table)]
+    return differing.drop(columns=results, errors="ignore").join(_starred(results))
 
 
-def _runs(cases: list[int]) -> str:
-    """Such as "case 2" or "cases 1 to 9, 12"."""
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(cases), lambda p: p[1] - p[0])]
-    words = (f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"case{'s' * (len(cases) > 1)} {', '.join(words)}"
+def _caption(task: Task) -> str:
+    """The model, and the inputs that all rows share."""
+    given = task.cases.table
+    shared = given.drop(columns=_differing(given) + task.cases.carried).iloc[0].dropna()
+    listed = ", ".join(f"{name} {as_text(cell)}" for name, cell in shared.items())
+    return f"{task.model.title}. Common inputs: {listed or 'none'}."
 
 
-def _print_table(table: pd.DataFrame, shown: list[Any]) -> None:
-    remarks = [name for name in ("note", "error") if name in shown]
-    table, starred = _marked(table)
-    if "implied_roots" in shown:
-        table["implied_roots"] = table["implied_roots"].map(
-            lambda roots: (
-                ", ".join(f"{root:.5g}" for root in roots) if type(roots) is list else roots
-            )
-        )
-    text = output.readable(table[shown].drop(columns=remarks)).text()
-    text += "\n* unidentified: the quotes leave this value free, so it is not a result" * starred
-    for name in remarks:
-        said: dict[str, list[int]] = {}
-        for i, remark in table[name].replace("", None).dropna().items():
-            said.setdefault(str(remark), []).append(i + 1)
-        text += "".join(f"\n{name}, {_runs(cases)}: {remark!r}" for remark, cases in said.items())
-    encoding = sys.stdout.encoding or "utf-8"
-    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+def _print(task: Task, results: pd.DataFrame) -> None:
+    """The columns that are no inputs, or the few that the model names. None is an old result."""
+    model, given = task.model, task.cases.table
+    labels = [name for name in task.cases.carried if name not in task.result_names]
+    shown = _starred(results).drop(columns=["note", "error"], errors="ignore")
+    if model.headline:
+        labels = _differing(given.filter(["name", *model.together]))
+        shown = shown.filter(model.headline)
+    click.echo(output.readable(given[labels].join(shown)).text())
+    if "unidentified" in results and results["unidentified"].dropna().any():
+        click.echo("* unidentified: the quotes leave this value free, so it is not a result")
 
 
-def _own_checkpoint(task: api.Task, file: Path, out: Path | None) -> Path | None:
-    """Beside the results, or else in the cache."""
-    if out:
-        return out.with_name(out.name + ".partial")
-    name = hashlib.sha256(f"{task.name} {file.resolve()}".encode(errors="replace")).hexdigest()
-    folder = cache_folder() / "batches"
-    with suppress(OSError, InputError), warnings.catch_warnings(action="ignore"):
-        folder.mkdir(parents=True, exist_ok=True)
-        path = folder / f"{name[:20]}.partial"
-        Checkpoint(path, task.name)
-        return path
-    notice = f"cannot write in {folder}, so this run could not resume; --checkpoint would let it."
-    click.echo(f"Note: {notice}", err=True)
-    return None
+def _starred(results: pd.DataFrame) -> pd.DataFrame:
+    """The results with a star on each value that its row calls unidentified."""
+    table = results.astype(object)
+    for row, names in table["unidentified"].dropna().items() if "unidentified" in table else ():
+        for name in set(names) & set(table):
+            table.loc[row, name] = f"{table.loc[row, name]:.7g}*"
+    return table
+
+
+def _print_notes(notes: pd.Series, *, err: bool) -> None:
+    """Each distinct note once, with the first cases that have it."""
+    groups = list(notes.groupby(notes.replace("", None), sort=False))
+    for text, cases in groups[:_MOST_NOTES]:
+        numbers = textwrap.shorten(", ".join(map(str, cases.index.unique() + 1)), 40)
+        click.echo(f"note, case {numbers}: {text!r}", err=err)
+    if groups[_MOST_NOTES:]:
+        click.echo("There are more notes, which --out and --json hold.", err=err)

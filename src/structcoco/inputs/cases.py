@@ -2,42 +2,37 @@
 
 import dataclasses
 import os
-import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import MISSING, dataclass
-from functools import partial
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import MISSING
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from structcoco.errors import InputError, Problem, StructCocoWarning
-from structcoco.fields import Inputs, Spec
-from structcoco.inputs.cells import as_text, by_cell, date_columns, unguarded
-from structcoco.inputs.columns import by_title, header_locator, match_columns
-from structcoco.inputs.files import FilePath, from_records, read_sheet
-from structcoco.inputs.numbers import Parsed, parse_columns
-from structcoco.inputs.plain import read_plain
-from structcoco.inputs.sheet import Sheet, check_size, half_character, key, objects
+from structcoco.errors import InputError, Problem
+from structcoco.fields import Inputs
+from structcoco.inputs.cells import Column, read_columns
+from structcoco.inputs.files import FilePath, read_table
+from structcoco.inputs.headers import header_locator, match_columns
+from structcoco.inputs.numbers import decimal_marks
+from structcoco.inputs.table import Locator, Table, as_text, key, note
 
 Source: TypeAlias = pd.DataFrame | Sequence[Mapping[str, Any]] | FilePath
 Record = TypeVar("Record", bound=Inputs)
 
 _BLOCK = 2**15
-# From pandas 3, tables may share a column, which is copied when either is changed.
-_COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
+_SUMMARIES = ("total", "totals", "grand_total", "sum", "average")
 
 
-@dataclass(frozen=True)
-class Cases:
+class Cases(NamedTuple):
     """A table whose every row is valid.
 
     Attributes
     ----------
-    columns
+    table
         All its columns in order: inputs under their own names and parsed, the others as given.
-        Dates that were parsed are ISO text.
+        Dates that were parsed are ISO text. Its index counts from 0.
     carried
         The names of the columns that are not inputs.
     rows
@@ -46,9 +41,9 @@ class Cases:
         Validated inputs, each with the positions of its rows: many if vectorised, otherwise one.
     """
 
-    columns: dict[Any, Any]
+    table: pd.DataFrame
     carried: list[Any]
-    rows: np.ndarray
+    rows: pd.Index
     groups: list[tuple[np.ndarray, Any]]
 
 
@@ -61,7 +56,7 @@ def read_records(
     sheet: str | None = None,
     day_first: bool | None = None,
 ) -> list[tuple[Record, dict[str, str]]]:
-    """Each row of a file, in any format that `value` reads, as inputs and other cells as text.
+    """Read a file of cases, in any format that `structcoco.value` reads.
 
     Parameters
     ----------
@@ -73,13 +68,16 @@ def read_records(
         The decimal mark, the text encoding and the worksheet, where the file leaves them unclear.
     day_first
         Whether 03/04/2027 is in April, where no other date settles it.
+
+    Returns
+    -------
+    list of tuple
+        For each row, its inputs, and its other cells as text by their columns' names.
     """
     cases = read_cases(
         path, inputs_class, decimal=decimal, encoding=encoding, sheet=sheet, day_first=day_first
     )
-    carried = {name: objects(cases.columns[name]) for name in cases.carried}
-    for cells in carried.values():
-        cells[pd.isna(cells)] = None
+    carried = {name: cases.table[name].tolist() for name in cases.carried}
     return [
         (inputs, {name: as_text(cells[position]) for name, cells in carried.items()})
         for (position,), inputs in cases.groups
@@ -89,207 +87,154 @@ def read_records(
 def read_cases(
     source: Source,
     inputs_class: type[Inputs],
-    *,
     vectorised: bool = False,
-    known: Collection[str] = (),
+    results: Collection[str] = (),
+    *,
+    check_count: Callable[[int], Any] = int,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     day_first: bool | None = None,
 ) -> Cases:
-    """Read and validate a table. `known` names other columns that are no misspelt inputs."""
+    """Read and validate a table.
+
+    `results` names the columns that an earlier run may have left. `check_count` may refuse the
+    number of rows before any cell is parsed. The other arguments are those of `read_records`.
+    """
     fields = {field.name: field for field in dataclasses.fields(inputs_class)}
-    frame = source if isinstance(source, pd.DataFrame) else None
-    if frame is not None:
-        table = _from_frame(frame)
-    elif isinstance(source, str | os.PathLike):
-        locate = header_locator(fields)
-        spec_of = by_title({name: field.metadata["spec"] for name, field in fields.items()})
-        quickly = partial(read_plain, locate=locate, spec_of=spec_of, decimal=decimal)
-        table = read_sheet(source, locate, encoding=encoding, sheet=sheet, quickly=quickly)
-    elif isinstance(source, Sequence):
-        table = from_records(source, first_row=0)
-    else:
-        raise InputError("cases", "must be a DataFrame, a list of dictionaries or a file's path")
-    if not len(table.rows) and not table.problems and frame is None:
-        raise InputError("", "the table has no rows of cases")
-    required = [name for name, field in fields.items() if field.default is MISSING]
-    optional = [name for name in fields if name not in required]
-    places, problems = match_columns(table.header, required, optional, known)
-    complete = places.keys() >= set(required)
+    is_frame = isinstance(source, pd.DataFrame)
+    table = _table(source, header_locator(fields), encoding, sheet)
+    titles = [*map(as_text, table.head.iloc[-1])]
+    places, problems = match_columns(titles, fields, inputs_class.refused, results)
+    body = table.body
+    if isinstance(source, str | os.PathLike):
+        body = _rows_of_cases(body, titles, max(places.values()), problems)
+    check_count(len(body))
 
-    specs: dict[str, Spec] = {name: fields[name].metadata["spec"] for name in places}
-    numeric = [n for n, s in specs.items() if s.numeric and not s.ndim]
-    cells = {name: table.columns[place] for name, place in places.items()}
-    valid = {n: v for n in numeric if (v := _all_valid(cells[n], specs[n])) is not None}
-    others = [name for name in numeric if name not in valid]
-    numbers = parse_columns([cells[name] for name in others], decimal, table.usual_decimal)
-    parsed = dict(zip(others, numbers, strict=True))
-    dates = date_columns({n: cells[n] for n, s in specs.items() if s.kind == "date"}, day_first)
-    values, absent, sound = {}, {}, np.ones(len(table.rows), bool)
-    for name, spec in specs.items():
-        if name in valid:
-            values[name] = cells[name].astype(float, copy=False)
-            continue
-        if name in dates:
-            column = dates[name]
-            # One bad date leaves its column unread, so no row that needs it can be checked further.
-            sound &= column.blank | (not column.refused)
-        else:
-            column = _in_range(parsed[name], spec) if name in parsed else by_cell(cells[name], spec)
-        values[name], default = column.values, fields[name].default
-        faults = dict(column.refused)
-        if default is MISSING:
-            empty = "is required, but is empty" + " or NaN" * (frame is not None)
-            faults |= dict.fromkeys(np.flatnonzero(column.blank).tolist(), empty)
-        elif default is None:
-            absent[name] = column.blank
-        elif column.blank.any():
-            filler = default if name in parsed else objects([default])
-            values[name] = np.where(column.blank, filler, column.values)
-            if frame is not None:
-                notice = f"{name} is missing in {column.blank.sum():,} rows, which take {default!r}"
-                warnings.warn(notice, StructCocoWarning, stacklevel=4)
-        sound[list(faults)] = False
-        problems += [Problem(name, cause, int(table.rows[i])) for i, cause in faults.items()]
-
+    specs = {name: fields[name].metadata["spec"] for name in fields if name in places}
+    cells = {name: body[places[name]].rename(titles[places[name]]) for name in specs}
+    numeric = {name: cells[name] for name, spec in specs.items() if spec.numeric and not spec.ndim}
+    marks = decimal_marks(numeric, decimal, table.usual_decimal)
+    columns = read_columns(cells, specs, marks, day_first)
+    complete = all(name in places for name in fields if fields[name].default is MISSING)
+    sound = np.full(len(body), complete)
+    values = {}
+    for name, column in columns.items():
+        values[name] = _with_default(column, fields[name], aloud=is_frame)
+        sound[list(column.refused)] = False
+        problems += [Problem(name, cause, body.index[i]) for i, cause in column.refused.items()]
     groups = []
-    for positions in _partition(values, absent, sound, vectorised) if complete else ():
-        first, rows = positions[0], as_slice(positions)
-        given = {
-            name: _part(valid.get(name, column), rows, len(positions))
-            if vectorised and name in numeric
-            else column[first]
-            for name, column in values.items()
-            if not (name in absent and absent[name][first])
-        }
+    for rows, given in _partition(values, np.flatnonzero(sound), vectorised):
         try:
-            inputs = inputs_class._of_valid(given) if vectorised else inputs_class(**given)
-            groups.append((positions, inputs))
+            groups.append((rows, inputs_class(**given)))
         except InputError as error:
-            problems += locate_problems(error, table.rows[positions], vectorised)
-    if problems := problems + table.problems:
+            problems += [
+                dataclasses.replace(problem, row=row)
+                for problem in error.problems
+                for row in body.index[rows if problem.row is None else rows[[problem.row]]]
+            ]
+    if problems:
         raise InputError(sorted(problems, key=lambda p: (p.row is not None, p.row or 0)))
-    return _assemble(table, frame, places, values, groups)
+
+    names = {place: name for name, place in places.items()}
+    kept: dict[Any, Any] = {}
+    for place, given in body.reset_index(drop=True).items():
+        if place in names:
+            # A frame's own dates keep their type, so that the results still join to it.
+            dated = is_frame and infer_dtype(given).startswith("date")
+            kept[names[place]] = given if dated else values[names[place]]
+        elif is_frame:
+            kept[_unused(table.head[place][0], kept)] = given
+        elif titles[place] or given.count():
+            title = "name" if key(titles[place]) == "name" else titles[place]
+            kept[_unused(title or f"column {place + 1}", kept)] = _carried(given, title)
+    carried = [name for name in kept if name not in places]
+    return Cases(pd.DataFrame(kept, copy=is_frame), carried, body.index, groups)
 
 
-def as_slice(positions: np.ndarray) -> np.ndarray | slice:
-    """Increasing positions as a slice where they have no gap, which indexes much faster."""
-    first, last = positions[0], positions[-1]
-    return slice(first, last + 1) if last - first + 1 == len(positions) else positions
+def _table(source: Source, locate: Locator, encoding: str | None, sheet: str | None) -> Table:
+    if isinstance(source, pd.DataFrame):
+        numbered = source.index.dtype in (np.int64, np.int32)
+        return Table.of_frame(source if numbered else source.reset_index(drop=True))
+    if isinstance(source, str | os.PathLike):
+        return read_table(source, locate, encoding, sheet)
+    if source and isinstance(source, Sequence) and all(isinstance(row, Mapping) for row in source):
+        return Table.of_frame(pd.DataFrame(source, dtype=object))
+    raise InputError("cases", "must be a DataFrame, a list of dictionaries or a file's path")
 
 
-def locate_problems(error: InputError, rows: np.ndarray, vectorised: bool) -> list[Problem]:
-    """A group's problems, each with the number of its row in the table."""
-    return [
-        dataclasses.replace(problem, row=int(row))
-        for problem in error.problems
-        for row in (rows[[problem.row]] if vectorised and problem.row is not None else rows)
-    ]
+def _unused(title: Any, taken: Collection[Any]) -> Any:
+    return _unused(f"{title}_again", taken) if title in taken else title
 
 
-def _from_frame(frame: pd.DataFrame) -> Sheet:
-    check_size(*frame.shape)
-    columns = []
-    labelled = pd.api.types.is_integer_dtype(frame.index) and not frame.index.hasnans
-    rows = frame.index.to_numpy() if labelled else np.arange(len(frame))
-    for title, series in frame.items():
-        for row, cell in zip(rows, series, strict=True) if series.dtype == object else ():
-            if isinstance(cell, str) and (cause := half_character(cell)):
-                raise InputError([Problem(str(title), cause, int(row))])
-        if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf":
-            columns.append(series.to_numpy())
-        elif series.dtype.kind in "iuf":
-            columns.append(series.to_numpy(dtype=float, na_value=np.nan, copy=True))
-        else:
-            columns.append(np.where(series.isna(), None, series.to_numpy(dtype=object)))
-    return Sheet([str(title) for title in frame.columns], columns, rows)
+def _rows_of_cases(
+    body: pd.DataFrame, titles: list[str], an_input: int, problems: list[Problem]
+) -> pd.DataFrame:
+    """Less blank rows, comments, repeated headers and a footer. Rows at fault join `problems`."""
+    lone = body.iloc[:, 1:].isna().all(axis=1)
+    remarks = {row: as_text(cell) for row, cell in body[0][lone].items()}
+    skipped = [row for row, text in remarks.items() if text[:1] in ("", "#")]
+    skipped += list(body.index[body[an_input] == titles[an_input]])
+    # Text in the first column alone, below the table and apart from it, is a footer.
+    last = body.index[~lone].max()
+    footer = [row for row in remarks if row > last and row not in skipped]
+    if footer and footer[0] > last + 1:
+        note(f"skipped the text below the table, from row {footer[0]}: {remarks[footer[0]]!r:.60}")
+        skipped += footer
+    width = max(place for place, title in enumerate(titles) if title) + 1
+    cause = f"has more cells than the header's {width}; put quotes round any with a comma"
+    problems += [Problem("", cause, row) for row in body.iloc[:, width:].dropna(how="all").index]
+    if (~lone).sum() > 1 and key(label := as_text(body[0][last])) in _SUMMARIES:
+        cause = f"looks like a summary of the rows above; delete it, or rename {label!r}"
+        problems.append(Problem("", cause, last))
+    body = body[~body.index.isin(skipped + [problem.row for problem in problems])]
+    if body.empty:
+        raise InputError(problems or [Problem("", "the table has no rows of cases")])
+    return body
 
 
-def _all_valid(cells: np.ndarray, spec: Spec) -> np.ndarray | None:
-    """The column as floats, if it holds valid numbers alone. One that is constant takes no room."""
-    if cells.dtype.kind not in "iuf" or not len(cells):
-        return None
-    if cells[0] == cells[-1] and (cells == cells[0]).all():
-        first = float(cells[0])
-        return np.broadcast_to(first, cells.shape) if spec.accepts(first) else None
-    numbers = cells.astype(float, copy=False)
-    return numbers if spec.accepts_all(numbers) else None
-
-
-def _part(column: np.ndarray, rows: np.ndarray | slice, count: int) -> np.ndarray:
-    """Some rows, which a model cannot change. Any rows of a constant column will do."""
-    part = column[rows if column.strides[0] else slice(count)]
-    part.flags.writeable = False
-    return part
-
-
-def _in_range(column: Parsed, spec: Spec) -> Parsed:
-    if spec.accepts_all(column.values):
-        return column
-    outside = np.flatnonzero(~(spec.accepts(column.values) | column.blank)).tolist()
-    objections = {i: spec.objection(column.values[i]) for i in outside}
-    return Parsed(column.values, column.blank, objections | column.refused)
+def _with_default(column: Column, field: dataclasses.Field, *, aloud: bool) -> np.ndarray:
+    """The values, where a blank takes the default. With no default, it is refused."""
+    blank = pd.isna(column.values)
+    if field.default is None or not blank.any():
+        return column.values
+    if field.default is MISSING:
+        for position in np.flatnonzero(blank):
+            column.refused.setdefault(position, "is required, but is empty")
+        return column.values
+    if aloud and not column.refused:
+        note(f"{field.name} is missing in {blank.sum():,} rows, which take {field.default!r}")
+    return np.where(blank, np.fromiter([field.default], column.values.dtype), column.values)
 
 
 def _partition(
-    values: Mapping[str, np.ndarray],
-    absent: Mapping[str, np.ndarray],
-    sound: np.ndarray,
-    vectorised: bool,
-) -> Iterator[np.ndarray]:
-    """Rows that can be valued together: they agree in every word, and in what they leave out."""
-    positions = np.arange(len(sound)) if sound.all() else np.flatnonzero(sound)
-    if not vectorised:
-        yield from positions[:, None]
-        return
-    gaps = [column for column in absent.values() if column.any()]
+    values: Mapping[str, np.ndarray], positions: np.ndarray, vectorised: bool
+) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
+    """Rows that can be valued together, and their inputs.
+
+    They agree in every word, and in what they leave out.
+    """
+    blank = {name: pd.isna(column) for name, column in values.items()}
+    arrays = {name for name in values if vectorised and values[name].dtype == float}
     groups = [positions]
-    for column in [*gaps, *(v for v in values.values() if v.dtype == object)]:
-        codes = pd.factorize(column)[0]
-        groups = [group[codes[group] == c] for group in groups for c in pd.unique(codes[group])]
-    for alike in groups:
-        for start in range(0, len(alike), _BLOCK):
-            yield alike[start : start + _BLOCK]
+    for name in values if vectorised else ():
+        if name not in arrays or blank[name].any():
+            codes = pd.factorize(blank[name] if name in arrays else values[name])[0]
+            groups = [rows[codes[rows] == code] for rows in groups for code in set(codes[rows])]
+    size = _BLOCK if vectorised else 1
+    for rows in (alike[i : i + size] for alike in groups for i in range(0, len(alike), size)):
+        given = (name for name in values if not blank[name][rows[0]])
+        yield rows, {name: values[name][rows if name in arrays else rows[0]] for name in given}
 
 
-def _as_given(series: pd.Series, parsed: np.ndarray) -> Any:
-    """A frame's input, for the results. A later change to one table must not reach the other."""
-    # A frame's own dates keep their type, so that the results still join to it.
-    if parsed.dtype == object and infer_dtype(series).startswith("date"):
-        return series.array.copy()
-    if parsed.flags.owndata:
-        return parsed
-    shared = _COPY_ON_WRITE and series.dtype == parsed.dtype == float
-    return series.reset_index(drop=True) if shared else parsed.copy()
-
-
-def _assemble(
-    table: Sheet,
-    frame: pd.DataFrame | None,
-    places: Mapping[str, int],
-    values: Mapping[str, np.ndarray],
-    groups: list[tuple[np.ndarray, Any]],
-) -> Cases:
-    names = {place: name for name, place in places.items()}
-    columns: dict[Any, Any] = {}
-    given = [] if frame is None else [series for _, series in frame.items()]
-    for place, title in enumerate(table.header if frame is None else frame.columns):
-        if place in names:
-            columns[names[place]] = values[names[place]]
-            if frame is not None:
-                columns[names[place]] = _as_given(given[place], values[names[place]])
-            continue
-        title = "name" if frame is None and key(title) == "name" else title
-        while title in columns:
-            title = f"{title}_again"
-        if frame is not None:
-            columns[title] = given[place].array.copy()
-        elif place in table.stored and title != "name":
-            columns[title] = table.stored[place]
-        elif place in table.stored and infer_dtype(table.stored[place]) == "string":
-            columns[title] = table.stored[place].fillna("")
-        else:
-            keep = as_text if title == "name" else unguarded
-            columns[title] = objects([keep(cell) for cell in table.columns[place]])
-    return Cases(columns, [name for name in columns if name not in places], table.rows, groups)
+def _carried(cells: pd.Series, title: str) -> pd.Series:
+    """A file's column that is no input, with its text as its owner typed it."""
+    if infer_dtype(cells) == "string" and cells.dtype != object:
+        cells = cells.fillna("")
+        odd = cells.str.contains("^'|[^ -~]")
+        return cells.mask(odd, cells[odd].map(as_text))
+    if cells.dtype != object and title != "name":
+        return cells
+    tidy = [as_text(cell) if isinstance(cell, str) or title == "name" else cell for cell in cells]
+    # pandas would turn integers into floats, for a gap or at the cost of a digit.
+    return pd.Series(tidy, dtype=object if int in map(type, tidy) else None)

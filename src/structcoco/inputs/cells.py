@@ -1,51 +1,224 @@
-"""The columns of a table of cases that are not plain numbers: words, lists, labels and dates."""
+"""Cells as the values of a model's inputs, by what each field declares."""
 
 import json
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pandas.api.types import infer_dtype
 
 from structcoco.errors import InputError
 from structcoco.fields import Spec
-from structcoco.inputs.dates import parse_dates, readings
-from structcoco.inputs.numbers import Parsed, is_missing, parse_number
-from structcoco.inputs.sheet import is_blank, key
+from structcoco.inputs.dates import note_day_numbers, parse_date, proven_order
+from structcoco.inputs.headers import HEADER_UNIT
+from structcoco.inputs.numbers import Amount, parse_amount, read_number, settle
+from structcoco.inputs.table import as_text, squeezed
 
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_MONTHS_IN = {"years": 12, "months": 1}
+# The typed units that a field refuses, by its own unit or else its kind. Any other takes none.
+_UNFIT_UNITS = {
+    "share price": "years|months",
+    "bond price": "years|months|pence",
+    "number": "years|months|pence",
+    "face": "years|months|pence|%",
+    "decimal": "[^%]+",
+}
+# A year of two digits lies from this long before the table's first date to seventy years after.
+_YEARS_BACK = 30
+# A bare share price that is this many times one in pounds may well be in pence.
+_PENCE_RATIO = 5
 
 
-def by_cell(cells: np.ndarray, spec: Spec) -> Parsed:
-    """A column of words, labels or lists."""
-    if cells.dtype != object:
-        cells = np.where(np.isnan(cells), None, cells)  # type: ignore[call-overload]
-    words = set(map(type, cells)) <= {str, type(None)}
-    codes, distinct = pd.factorize(cells) if words else (np.arange(len(cells)), cells)
-    # The extra place at the end serves factorize's code for None, which is -1.
-    values, blank = np.full(len(distinct) + 1, None), np.ones(len(distinct) + 1, bool)
-    causes = {}
-    for index, cell in enumerate(distinct):
-        # NA may well be an issuer's name.
-        if not (is_blank(cell) if spec.kind == "text" else is_missing(cell)):
-            blank[index] = False
-            try:
-                clean = spec.clean("", _word(cell, spec) if not spec.ndim else _nested(cell))
-                values[index] = clean.tolist() if spec.ndim else clean
-            except ValueError as error:
-                causes[index] = str(error).replace("\n", "; ")
-    refused = {int(i): causes[codes[i]] for i in np.flatnonzero(np.isin(codes, list(causes)))}
-    return Parsed(values[codes], blank[codes], refused)
+@dataclass
+class Column:
+    """An input's cells, by position.
+
+    Attributes
+    ----------
+    values
+        Null where a cell is blank or unreadable.
+    units
+        What was typed with each value, such as "%", or else "".
+    refused
+        The objection to each bad cell.
+    """
+
+    values: np.ndarray
+    units: np.ndarray
+    refused: dict[int, str]
 
 
-def _word(cell: Any, spec: Spec) -> Any:
-    if spec.kind == "text":
-        return as_text(cell)
-    names = [*zip(spec.options, spec.options, strict=True), *spec.words.items()]
-    meanings = _FLAGS if spec.kind == "flag" else {key(n).replace("_", ""): o for n, o in names}
-    return meanings.get(key(as_text(cell)).replace("_", ""), cell)
+def read_columns(
+    cells: Mapping[str, pd.Series],
+    specs: Mapping[str, Spec],
+    marks: Mapping[str, str | None],
+    day_first: bool | None,
+) -> dict[str, Column]:
+    """Each input's values. `cells` are in the order of the fields; numbers have decimal `marks`."""
+    columns = _dates({n: cells[n] for n in cells if specs[n].kind == "date"}, specs, day_first)
+    columns |= {name: _number_column(cells[name], specs[name], marks[name]) for name in marks}
+    columns |= {n: _other_column(cells[n], specs[n]) for n in cells if n not in columns}
+
+    def with_unit(unit: str) -> dict[str, Column]:
+        return {name: columns[name] for name in marks if specs[name].unit == unit}
+
+    face = next((np.nan_to_num(c.values, nan=100) for c in with_unit("face").values()), 100)
+    for price in with_unit("bond price").values():
+        price.values = np.where(price.units == "%", (price.values * face).round(12), price.values)
+    _check_currencies(with_unit("share price"), with_unit("exchange rate"))
+    for name in marks:
+        values, spec = columns[name].values, specs[name]
+        for position in np.flatnonzero(~(spec.accepts(values) | np.isnan(values))):
+            columns[name].refused[position] = spec.objection(values[position])
+    return {name: columns[name] for name in cells}
+
+
+def _dates(
+    cells: Mapping[str, pd.Series], specs: Mapping[str, Spec], day_first: bool | None
+) -> dict[str, Column]:
+    """The first field of dates, which is the day of the valuation, gives the others' century."""
+    if day_first not in (None, True, False):
+        raise InputError("day_first", f"must be true or false, got {day_first!r}")
+    texts = {name: [*map(as_text, column)] for name, column in cells.items()}
+    orders = settle({name: proven_order(column) for name, column in texts.items()})
+    columns: dict[str, Column] = {}
+    first_year = 1969
+    for name in cells:
+        note_day_numbers(name, texts[name])
+        order = orders[name] if day_first is None else day_first
+        read_date = partial(parse_date, day_first=order, first_year=first_year)
+        columns[name] = _other_column(cells[name], specs[name], read_date)
+        if len(columns) == 1:
+            earliest = min(filter(None, columns[name].values), default="1999")
+            first_year = int(earliest[:4]) - _YEARS_BACK
+    return columns
+
+
+def _check_currencies(prices: Mapping[str, Column], exchange_rates: Mapping[str, Column]) -> None:
+    """Refuse a row whose share prices are, or may be, in different units."""
+    for row in np.flatnonzero(sum(column.units != "" for column in prices.values())):
+        values = {name: column.values[row] for name, column in prices.items()}
+        units = {name: prices[name].units[row] for name in prices if values[name] > 0}
+        listed = ", ".join(f"{name} is in {unit}" for name, unit in units.items() if unit)
+        pounds = min((values[name] for name in units if units[name] == "£"), default=np.inf)
+        largest_bare = 0 if "pence" in units.values() else _PENCE_RATIO * pounds
+        # A plain $ agrees with C$ or US$.
+        currencies = {name: unit.replace("pence", "£") for name, unit in units.items()}
+        converted = any(rate.values[row] > 0 for rate in exchange_rates.values())
+        for name, currency in currencies.items():
+            if not currency and values[name] > largest_bare:
+                prices[name].refused[row] = (
+                    f"{values[name]:g} could be pounds or pence, as {listed}; type each share "
+                    "price with its unit, such as 450p or £4.50"
+                )
+            if not converted and not max(currencies.values(), key=len).endswith(currency):
+                prices[name].refused[row] = f"currencies differ, with no exchange rate: {listed}"
+
+
+def by_cell(cells: pd.Series, read: Callable[[Any], Amount]) -> Column:
+    """Read each distinct text once. `read` gives None for a blank, or raises `ValueError`."""
+    if infer_dtype(cells) == "string":
+        codes, distinct = cells.factorize(use_na_sentinel=False)
+    else:
+        codes, distinct = np.arange(len(cells)), cells
+    values, units, causes = np.full((3, len(distinct)), [[None], [""], [""]])
+    for index, cell in enumerate(distinct.tolist()):
+        try:
+            if pd.isna(cell) is not True:
+                values[index], units[index] = read(cell)
+        except ValueError as error:
+            causes[index] = str(error).replace("\n", "; ")
+    refused = {position: causes[codes[position]] for position in np.flatnonzero(causes[codes])}
+    return Column(values[codes], units[codes], refused)
+
+
+def _number_column(cells: pd.Series, spec: Spec, mark: str | None) -> Column:
+    """Numbers, whose range is not yet checked. The series' name is the column's title."""
+    header_unit = HEADER_UNIT.search(str(cells.name))
+    if not header_unit and (plain := _plain_numbers(cells, mark)) is not None:
+        return Column(plain, np.broadcast_to("", len(cells)), {})
+    words = _words(spec)
+
+    def read(cell: Any) -> Amount:
+        try:
+            amount = parse_amount(cell, mark)
+        except ValueError:
+            if squeezed(cell) not in words:
+                raise
+            return Amount(words[squeezed(cell)])
+        if header_unit and not amount.unit:
+            amount = parse_amount(f"{amount.value:.15e}{header_unit[1]}", ".")
+        return _in_unit(amount, spec, cell)
+
+    column = by_cell(cells, read)
+    column.values = column.values.astype(float)
+    # Under "Coupon (%)" a bare 6.75 is a percentage, but a column of 0.0675 might be either.
+    if header_unit and 0 < pd.Series(column.values).abs().max() < read_number("1" + header_unit[1]):
+        column.refused[0] = f"is unclear under {cells.name!r}; take the unit out of the header"
+    return column
+
+
+def _plain_numbers(cells: pd.Series, mark: str | None) -> np.ndarray | None:
+    """The whole column at once, if every cell is a bare number or a blank."""
+    if cells.dtype.kind in "iuf":
+        return cells.to_numpy(float, na_value=np.nan)
+    if mark and infer_dtype(cells) == "string":
+        # Beside decimal commas a point groups thousands, which the conversion must refuse.
+        pointed = cells if mark == "." else cells.str.replace(".", " ").str.replace(",", ".")
+        with suppress(ValueError):
+            values = np.asarray(pa.array(pointed).cast(pa.float64()))
+            return values if np.isfinite(values).sum() == cells.count() else None
+    return None
+
+
+def _in_unit(amount: Amount, spec: Spec, cell: Any) -> Amount:
+    """A tenor in the field's own unit. A unit that makes no sense for the field is refused."""
+    value, unit = amount
+    if unit in _MONTHS_IN and spec.unit in _MONTHS_IN:
+        return Amount(value * _MONTHS_IN[unit] / _MONTHS_IN[spec.unit])
+    if unit == "%" and spec.unit == "share price":
+        raise ValueError(
+            f"is the price of a share, and {cell!r} is a percentage; a trigger on the capital "
+            "ratio is cet1_trigger, in a model that takes one"
+        )
+    if unit and re.fullmatch(_UNFIT_UNITS.get(spec.unit or spec.kind, ".*"), unit):
+        raise ValueError(f"must be a number, and takes no such unit as that of {cell!r}")
+    return amount
+
+
+def _words(spec: Spec) -> dict[str, Any]:
+    """The value of each word that a cell may hold. R writes NA for a blank."""
+    usual = _FLAGS if spec.kind == "flag" else {option: option for option in spec.options}
+    words = {"": None, "NA": None} | usual | dict(spec.words)
+    return {squeezed(word): value for word, value in words.items()}
+
+
+def _other_column(cells: pd.Series, spec: Spec, read_date: Callable[[str], Any] = str) -> Column:
+    """Dates as ISO text, words, lists or labels.
+
+    A label in another case or spacing takes its first spelling.
+    """
+    words = _words(spec)
+    spellings: dict[str, str] = {}
+
+    def read(cell: Any) -> Any:
+        text = as_text(cell)
+        if spec.kind == "text":  # NA may well be an issuer's name.
+            return spellings.setdefault("".join(text.casefold().split()), text) or None
+        if squeezed(text) in words:
+            return words[squeezed(text)]
+        if spec.kind == "date":
+            return str(read_date(text))
+        return spec.clean("", _nested(cell)).tolist() if spec.ndim else spec.clean("", cell)
+
+    return by_cell(cells, lambda cell: Amount(read(cell)))
 
 
 def _nested(cell: Any, depth: int = 0) -> Any:
@@ -57,58 +230,4 @@ def _nested(cell: Any, depth: int = 0) -> Any:
             raise ValueError(f"must be a list such as [0.02, 0.03], got {cell!r:.60}") from None
     if isinstance(cell, list | tuple | np.ndarray) and depth < 3:
         return [_nested(item, depth + 1) for item in cell]
-    return parse_number(cell, None if "," in str(cell) else ".")
-
-
-def date_columns(columns: Mapping[str, np.ndarray], day_first: bool | None) -> dict[str, Parsed]:
-    """A table's dates, as ISO text.
-
-    One date such as 13/04/2016 settles the order of day and month for its column, and for any other
-    column that cannot settle its own.
-    """
-    if day_first not in (None, True, False):
-        raise InputError("day_first", f"must be true or false, got {day_first!r}")
-    coded = {name: _distinct_dates(cells) for name, cells in columns.items()}
-    proven = {
-        name: {bool(one) for one, other in map(readings, texts) if bool(one) != bool(other)}
-        for name, (_, texts) in coded.items()
-    }
-    overall = set().union(*proven.values())
-    parsed = {}
-    for name, (codes, texts) in coded.items():
-        orders = proven[name] or overall
-        order = min(orders) if day_first is None and len(orders) == 1 else day_first
-        # The extra place at the end serves the code for a blank, which is -1.
-        days, causes = np.full(len(texts) + 1, None), {}
-        try:
-            days[:-1] = [d.isoformat() for d in parse_dates(texts, range(len(texts)), name, order)]
-        except InputError as error:
-            hint = "true or false", "true or false (--day-first or --month-first)"
-            causes = {p.row or 0: p.cause.replace(*hint) for p in error.problems}
-        refused = {int(i): causes[codes[i]] for i in np.flatnonzero(np.isin(codes, list(causes)))}
-        parsed[name] = Parsed(days[codes], codes < 0, refused)
-    return parsed
-
-
-def _distinct_dates(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """Each cell's place among the column's distinct texts, and those texts."""
-    texts = [None if is_missing(c) or pd.isna(c) is True else as_text(c) for c in cells.tolist()]
-    codes, distinct = pd.factorize(np.array(texts, dtype=object))
-    return codes, distinct.tolist()
-
-
-def as_text(cell: Any) -> str:
-    """A cell as its owner would type it."""
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    return "" if cell is None else unguarded(str(cell))
-
-
-_GUARD = re.compile(r"'(?=[ ']*[-=+@\t\r])")
-
-
-def unguarded(cell: Any) -> Any:
-    """Text without its padding, or the apostrophe with which our CSV files disarm a formula."""
-    if not isinstance(cell, str):
-        return cell
-    return unicodedata.normalize("NFC", cell[1:] if _GUARD.match(cell) else cell.strip())
+    return read_number(cell)

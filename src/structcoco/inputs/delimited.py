@@ -3,108 +3,92 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
 from itertools import islice
+from statistics import mode
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
 from structcoco.errors import InputError, Problem
-from structcoco.inputs.sheet import HEADER_SEARCH, Locator, Row, Sheet, from_grid
+from structcoco.inputs.table import HEADER_SEARCH, Locator, Rows, Table, check_size
 
-# In order of preference. A space is inside many cells, so it serves only where nothing else does.
-_DELIMITERS = "\t;|, "
-_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"|(\S+(?: \d\d?:\d\d\S*(?: [AP]M\b)?)?)')
-
-
-def table(text: str, locate: Locator) -> Sheet:
-    """The table under the header that `locate` finds."""
-    text = plain_lines(text)
-    delimiter, index, head = choose_delimiter(text, locate, HEADER_SEARCH)
-    widest = max(map(len, head), default=0)
-    titles = head[index] if index >= 0 else [f"column {j + 1}" for j in range(widest)]
-    body = islice(_rows(text, delimiter), index + 1, None)
-    if delimiter != " ":
-        usual = "." if delimiter == "," else None
-        return from_grid(titles, _checked(body, delimiter, len(titles)), usual)
-    rows = [(number, row) for number, row in body if row and not row[0].startswith("#")]
-    if all(len(row) == len(titles) + 1 and row[0].isdigit() for _, row in rows):
-        rows = [(number, row[1:]) for number, row in rows]  # R's unnamed row numbers.
-    if uneven := [number for number, row in rows if len(row) != len(titles)]:
-        raise InputError(uneven_row(number, len(titles)) for number in uneven)
-    return from_grid(titles, rows, None)
+# The csv module reads no longer cell, and an open quotation mark makes one of all that follows.
+_START = 130_000
+_SPACED_CELL = re.compile(r'"(?:[^"]|"")*"|\S+(?: \d\d?:\d\d\S*(?: [AP]M\b)?)?')
 
 
-def uneven_row(number: int, width: int) -> Problem:
-    """Spaces cannot show which cell is empty."""
-    cause = f"does not have the header's {width} cells; part them with commas instead of spaces"
-    return Problem("", cause, number)
+def read_delimited(text: str, locate: Locator) -> Table:
+    """The table, under the delimiter that shows its header best. Every cell is text."""
+    start = text[:_START]
+    scores = {delimiter: locate(_rows(start, delimiter))[0] for delimiter in "\t;|,"}
+    delimiter = max(scores, key=scores.__getitem__)
+    # A space is inside many cells, so it serves only where nothing else does.
+    spaced = locate(_rows(_tabbed(start), "\t"))[0] > 2 * max(scores[delimiter], 1)
+    titled_like_r = text.startswith(('"', " "))
+    if spaced:
+        text, delimiter = _tabbed(text), "\t"
+    head = _rows(text[:_START], delimiter)
+    above = locate(head)[1]
+    width = mode([len(row) for row in head[above:] if row] or [1])
+    check_size(0, max(map(len, head)))
+    if titled_like_r and delimiter == "\t" and len(head[0]) == width - 1:
+        text = "\t" + text  # R and pandas give the row names no title.
+    cells = _cells(text, delimiter, width)
+    body = cells.iloc[above:]
+    if spaced:  # Spaces cannot show which cell is empty.
+        body = body[~body[0].str.startswith("#", na=True)]
+        cause = f"does not have the others' {width} cells; part them with commas instead of spaces"
+        if uneven := [Problem("", cause, row) for row in body.index[body.count(axis=1) != width]]:
+            raise InputError(uneven)
+    return Table(cells.iloc[:above], body, "." if delimiter == "," else None)
 
 
-def all_rows(text: str, locate: Locator) -> tuple[list[Row], str]:
-    """Every row, and the delimiter under which `locate` scores highest."""
-    text = plain_lines(text)
-    delimiter, _, _ = choose_delimiter(text, locate, 5 * HEADER_SEARCH)
-    rows = list(_rows(text, delimiter))
-    for number, row in rows:
-        # A note may run over several lines, but those are not mostly digits.
-        for line in "".join(row).split("\n")[1:]:
-            if delimiter in line and 3 * sum(map(str.isdigit, line)) > len(line):
-                raise _open_quote(number)
-    return rows, delimiter
+def _tabbed(text: str) -> str:
+    return "\n".join("\t".join(_SPACED_CELL.findall(line)) for line in text.splitlines())
 
 
-def plain_lines(text: str) -> str:
-    """The text, with every line ending in a line feed alone."""
-    if "\r" not in text:
-        return text
-    if "\r" not in (plain := text.replace("\r\n", "\n")):
-        return plain
-    # A return before a delimiter is left over from pasted columns. Any other ends a line.
-    stray = r"\r+(?=[\n,;\t|])" if "\n" in text else r"\r(?=\n)"
-    return re.sub(stray, "", text).replace("\r", "\n")
+def _rows(text: str, delimiter: str) -> Rows:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    return list(islice(reader, HEADER_SEARCH))
 
 
-def choose_delimiter(text: str, locate: Locator, count: int) -> tuple[str, int, list[list[str]]]:
-    """The delimiter, the header's index, and the first `count` rows."""
-    start = text[:1_000_000]
-    trials: dict[str, tuple[int, int, list[list[str]]]] = {}
-    for delimiter in _DELIMITERS:
-        try:
-            head = [row for _, row in islice(_rows(start, delimiter), count)]
-        except InputError:
-            continue
-        score, index = locate(head)
-        if delimiter != " " or score > 2 * max((t[0] for t in trials.values()), default=1):
-            trials[delimiter] = score, index, head
-    delimiter = max(trials, key=lambda delimiter: trials[delimiter][0], default=",")
-    _, index, head = trials.get(delimiter, (0, -1, []))
-    return delimiter, index, head
+def _cells(text: str, delimiter: str, width: int) -> pd.DataFrame:
+    """Every row, numbered as a spreadsheet would number it."""
+    uneven = {}
 
+    def set_aside(row: Any) -> str:
+        uneven[row.number] = [cell.strip() or None for cell in _rows(row.text, delimiter)[0]]
+        return "skip"
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    """Rows, numbered as a spreadsheet would number them."""
-    if delimiter == " ":
-        for number, line in enumerate(io.StringIO(text), start=1):
-            words = _WORD.findall(line)
-            yield number, [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in words]
-        return
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        yield from enumerate(reader, start=1)
-    except csv.Error as error:
-        cause = f"cannot be read ({error}); is a quotation mark left open above it?"
-        raise InputError([Problem("", cause, reader.line_num)]) from None
-
-
-def _checked(rows: Iterator[Row], delimiter: str, width: int) -> Iterator[Row]:
-    """An open quotation mark would swallow the rows below it in silence."""
-    for number, row in rows:
-        if "\n" in "".join(row) and any(
-            line.count(delimiter) >= max(width - 1, 1)
-            for cell in row
-            for line in cell.split("\n")[1:]
-        ):
-            raise _open_quote(number)
-        yield number, row
-
-
-def _open_quote(number: int) -> InputError:
-    return InputError([Problem("", "has a quotation mark that is never closed", number)])
+    names = [str(place) for place in range(width)]
+    # A quotation mark that is left open swallows this last, empty row.
+    ending = f"\n{delimiter * (width - 1)}\n"
+    table = pa.csv.read_csv(
+        pa.BufferReader((text + ending).encode()),
+        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+        pa.csv.ParseOptions(
+            delimiter=delimiter,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
+        ),
+        pa.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+    )
+    columns = map(pc.utf8_trim_whitespace, table.columns)
+    table = pa.table([pc.if_else(pc.equal(c, ""), None, c) for c in columns], names)
+    cells = table.to_pandas().rename(columns=int)
+    cells.index = pd.RangeIndex(1, len(cells) + len(uneven) + 1).difference(list(uneven))
+    if uneven:
+        others = pd.DataFrame(list(uneven.values()), list(uneven), dtype=cells[0].dtype)
+        cells = pd.concat([cells, others]).sort_index()
+    swallowed_row = rf"\n(?:[^\n]*[{delimiter}]){{{max(width - 1, 1)}}}"
+    for _, column in cells.items() if '"' in text else ():
+        swallowing = column.str.contains(swallowed_row, na=False)
+        swallowing.iloc[-1] = pd.notna(column.iloc[-1])
+        if swallowing.any():
+            cause = "has a quotation mark that is never closed"
+            raise InputError([Problem("", cause, swallowing.idxmax())])
+    return cells

@@ -1,148 +1,144 @@
 """Opening a user's file, whose format is told by its content."""
 
+import io
+import json
+import math
 import os
 import re
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
-from typing import BinaryIO
+import warnings
+from contextlib import nullcontext
+
+import charset_normalizer
+import pandas as pd
+import pyarrow as pa
 
 from structcoco.errors import InputError
-from structcoco.inputs import delimited
-from structcoco.inputs.decoding import decode
-from structcoco.inputs.records import count_records, from_records, json_records, json_rows
-from structcoco.inputs.sheet import HEADER_SEARCH, MAX_BYTES, Locator, Row, Sheet, check_size
-
-__all__ = ["FilePath", "from_records", "has_more_rows", "read_rows", "read_sheet"]
+from structcoco.inputs.delimited import read_delimited
+from structcoco.inputs.table import (
+    HEADER_SEARCH,
+    MAX_BYTES,
+    Locator,
+    Table,
+    check_size,
+    note,
+)
 
 FilePath = str | os.PathLike[str]
 
 _SIGNATURES = {
     "xlsx": rb"PK\x03\x04",
     "xls": rb"\xd0\xcf\x11\xe0",
-    "parquet": rb"PAR1[\x00-\x1f]",
-    "stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00",
+    "Parquet": rb"PAR1[\x00-\x1f]",
+    "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00",
+    "JSON": rb'[\s\0\xef\xbb\xbf\xfe\xff]*(\[[\s\0]*[\[\]{]|\{[\s\0]*["}])',
+    "text": b"",
 }
-_JSON = r'\s*(\[\s*[\[\]{]|\{\s*["}])'
+# What the largest CSV file could hold. Parquet packs repeated values into almost nothing.
+_MAX_CELLS = MAX_BYTES // 2
 
 
-def read_sheet(
-    path: FilePath,
-    locate: Locator,
-    *,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    quickly: Callable[[str], Sheet | None] = lambda text: None,
-) -> Sheet:
-    """The table in a file. A path of "-" is standard input. `quickly` has first try at text."""
-    data, kind = _open(path, sheet)
-    if kind == "xlsx":
-        from structcoco.inputs.workbook import read_workbook
-
-        return read_workbook(data, locate, sheet)
-    if kind in ("parquet", "stata"):
-        from structcoco.inputs.typed import read_typed
-
-        return read_typed(data, kind)
-    text = _text(path, data, encoding)
-    del data
-    if kind == "json":
-        return from_records(json_records(text))
-    text = delimited.plain_lines(text)
-    return quickly(text) or delimited.table(text, locate)
-
-
-def read_rows(
-    path: FilePath, locate: Locator, *, encoding: str | None = None, sheet: str | None = None
-) -> tuple[list[Row], str | None]:
-    """Every row of a file, for a reader that finds the table itself, and the delimiter.
-
-    That is None for a worksheet, whose percentages come as `Percent`, and "" for other formats that
-    need none. `locate` only scores worksheets and delimiters.
-    """
-    data, kind = _open(path, sheet)
-    if kind == "xlsx":
-        from structcoco.inputs.workbook import workbook_rows
-
-        return workbook_rows(data, locate, sheet, percents=True), None
-    if kind in ("parquet", "stata"):
-        from structcoco.inputs.typed import read_typed
-
-        return read_typed(data, kind).as_rows(), ""
-    text = _text(path, data, encoding)
-    return (json_rows(text), "") if kind == "json" else delimited.all_rows(text, locate)
-
-
-def has_more_rows(path: FilePath, limit: int) -> bool:
-    """Whether a quick count, with no cell read, shows more than `limit` rows below the header."""
-    if not os.path.isfile(path) or str(path) == "-":  # A pipe can be read only once.
-        return False
-    with suppress(InputError):  # The reader will say what is wrong.
-        data, kind = _open(path, None)
-        if kind == "json":
-            return count_records(data) > limit
-        if kind == "parquet":
-            from structcoco.inputs.typed import parquet_rows
-
-            return parquet_rows(data) > limit
-        if kind == "text" and data.count(b"\n") > limit:
-            return _lines_with_numbers(data) > limit
-    return False
-
-
-def _lines_with_numbers(data: bytes) -> int:
-    """Lines that are surely cases: no comment, header or part of a quoted cell."""
-    number = re.compile(rb'[,;\t|][ "]*+[-+$]?[\d.]++%?[ "]*+[,;\t|]')
-    lines = re.finditer(rb'(?:[^"\n]++|"[^"]*+")++', data)
-    return sum(1 for line in lines if line[0][:1] != b"#" and number.search(line[0]))
-
-
-def _open(path: FilePath, sheet: str | None) -> tuple[bytes, str]:
-    """The file's bytes and format. A table past the limits is refused before it is parsed."""
+def read_table(path: FilePath, locate: Locator, encoding: str | None, sheet: str | None) -> Table:
+    """The table in a file. A path of "-" is standard input."""
     data = _read_bytes(path)
-    kind = next((kind for kind, start in _SIGNATURES.items() if re.match(start, data)), "text")
+    kind = next(kind for kind, start in _SIGNATURES.items() if re.match(start, data))
     if kind == "xls":
         raise InputError("", "this is an old or encrypted Excel file; save it as xlsx or CSV")
     if sheet is not None and kind != "xlsx":
         raise InputError("sheet", "applies only to xlsx files")
-    if kind != "text":
-        return data, kind
-    start = data[:100_000].replace(b"\0", b"").decode("ascii", "ignore")
-    if re.match(_JSON, start) or str(path).lower().endswith(".json"):
-        check_size(count_records(data), 0)
-        return data, "json"
-    check_size(max(data.count(b"\n"), data.count(b"\r") // 2) - HEADER_SEARCH, 0)
-    return data, kind
+    try:
+        if kind == "text":
+            check_size(max(data.count(b"\n"), data.count(b"\r")) - HEADER_SEARCH)
+            return read_delimited(_decode(data, encoding), locate)
+        if kind == "xlsx":
+            from structcoco.inputs.workbook import read_workbook
 
-
-def _text(path: FilePath, data: bytes, encoding: str | None) -> str:
-    text = decode(data, encoding)
-    if not text or text.isspace():
-        raise InputError("", f"{path} is empty")
-    return text
+            return read_workbook(data, locate, sheet)
+        if kind == "JSON":
+            check_size(data.count(b"{") - 1)
+            frame = _from_json(_decode(data, encoding))
+        else:
+            frame = _from_arrow(_parquet(data) if kind == "Parquet" else _stata(data))
+        frame.index += 1
+        return Table.of_frame(frame)
+    except (InputError, MemoryError, Warning):
+        raise
+    except Exception as error:  # A damaged file can fail anywhere inside a library.
+        raise InputError("", f"this is not a readable {kind} file ({error})") from None
 
 
 def _read_bytes(path: FilePath) -> bytes:
     try:
-        if str(path) == "-":
-            data = _up_to_the_limit(sys.stdin.buffer)
-        elif os.path.getsize(path) > MAX_BYTES:
-            data = None
-        else:
-            with open(path, "rb") as file:
-                data = file.read() if os.path.isfile(path) else _up_to_the_limit(file)
+        # A pipe has no size.
+        size = 0 if str(path) == "-" else os.path.getsize(path)
+        with nullcontext(sys.stdin.buffer) if str(path) == "-" else open(path, "rb") as file:
+            data = file.read(size or MAX_BYTES + 1) if size <= MAX_BYTES else b""
     except OSError as error:
         raise InputError("", f"cannot read {path}: {error.strerror}") from None
-    if data is None:
+    if max(size, len(data)) > MAX_BYTES:
         raise InputError("", f"{path} is over the limit of {MAX_BYTES // 10**6} MB; split it")
+    if not data:
+        raise InputError("", f"{path} is empty")
     return data
 
 
-def _up_to_the_limit(stream: BinaryIO) -> bytes | None:
-    parts, size = [], 0
-    for part in iter(partial(stream.read, 2**22), b""):
-        parts.append(part)
-        if (size := size + len(part)) > MAX_BYTES:
-            return None
-    return b"".join(parts)
+def _decode(data: bytes, encoding: str | None) -> str:
+    accepted = [encoding] if encoding else ["utf_8", "utf_16", "cp1252"]
+    # A table of figures looks nothing like prose, so the library's score for that is ignored.
+    matches = charset_normalizer.from_bytes(data, cp_isolation=accepted, threshold=math.inf)
+    match = min(matches, key=lambda match: match.encoding == "cp1252", default=None)
+    if match is None or "\0" in str(match):
+        raise InputError(
+            "",
+            f"this is not a text file in {encoding or 'UTF-8, UTF-16 or Windows-1252'}; name its "
+            "encoding with --encoding, such as cp1250 or utf-16-le, or save it as CSV or xlsx",
+        )
+    if match.encoding == "cp1252" and not encoding:
+        note(
+            "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, set the "
+            "option encoding (--encoding)."
+        )
+    return str(match)
+
+
+def _from_json(text: str) -> pd.DataFrame:
+    """A list of objects, alone or inside another; one object a line; or pandas' columns."""
+    if re.match(r"\s*\{.*\}\s*\n\s*\{", text):
+        text = "[" + re.sub(r"\}\s*\n\s*\{", "},{", text) + "]"
+    whole = json.loads(text, parse_constant=str)
+    if isinstance(whole, dict):
+        if all(isinstance(column, dict) for column in whole.values()):
+            return pd.DataFrame(whole).reset_index()
+        tables = [
+            item for item in whole.values() if isinstance(item, list) and dict in map(type, item)
+        ]
+        whole = tables[0] if len(tables) == 1 else [whole]
+    return pd.DataFrame(whole, dtype=object)
+
+
+def _parquet(data: bytes) -> pa.Table:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+    rows, names = file.metadata.num_rows, file.schema_arrow.names
+    check_size(rows, len(names))
+    if rows * len(names) > _MAX_CELLS:
+        raise InputError("", f"there are more than {_MAX_CELLS:,} cells, the limit; split them")
+    return file.read()
+
+
+def _stata(data: bytes) -> pa.Table:
+    with warnings.catch_warnings(action="ignore"):  # pandas warns of labels that it reads in order.
+        frame = pd.read_stata(io.BytesIO(data))
+    # pandas gives floats for integers with a gap.
+    return pa.Table.from_pandas(frame.convert_dtypes(convert_floating=False), preserve_index=False)
+
+
+def _from_arrow(table: pa.Table) -> pd.DataFrame:
+    frame = table.to_pandas(integer_object_nulls=True, ignore_metadata=True)
+    # Single precision goes by its shortest digits: 0.06, and not 0.0599999987.
+    for name, column in frame.select_dtypes("float32").items():
+        frame[name] = column.astype(str).astype(float)
+    frame = frame.astype(dict.fromkeys(frame.select_dtypes("category"), object))
+    # pandas saves the row numbers of a filtered DataFrame as a column.
+    return frame.drop(columns=frame.select_dtypes(int).filter(["__index_level_0__"]))

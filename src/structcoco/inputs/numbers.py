@@ -1,174 +1,143 @@
-"""Numbers as people write them: decimal commas, thousands separators, percents and currencies."""
+"""Numbers as people write them: decimal commas, thousands separators, currencies and units."""
 
-import math
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
+import pandas as pd
 
 from structcoco.errors import InputError
-from structcoco.fields import Array
-from structcoco.inputs.sheet import is_blank
+from structcoco.inputs.table import Percent
 
-LONGEST = 100
-"""The most characters that a number may have."""
+Choice = TypeVar("Choice")
 
-_OTHER = {".": ",", ",": "."}
-_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|USD|EUR|GBP|CAD|CHF|JPY)?"
+_CURRENCY = r"[A-Z]{0,2}[$€£¥₹]|GB[Xpx]|USD|EUR|GBP|CAD|CHF|JPY|AUD|HKD|SGD|SEK|NOK|DKK"
 _CELL = re.compile(
-    rf"(?P<before>[-+(]?) ?{_CURRENCY} ?(?P<inner>[-+]?)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
-    rf"(?:[eE](?P<power>[-+]?\d+))? ?(?P<unit>%|bps?)? ?{_CURRENCY}(?P<after>[-)]?)"
+    rf"(?P<before>[-+(]?) ?(?P<currency>{_CURRENCY})? ?(?P<inner>[-+]?)"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*?[\d.,])??)(?: (?P<parts>\d\d?)/(?P<whole>2|4|8|16|32))?"
+    rf"(?:[eE](?P<power>[-+]?\d+))? ?(?P<unit>{_CURRENCY}|%|p(?:ence)?|"
+    r"(?i:bps?|y|yrs?|years?|m|mos?|months?))?(?P<after>[-)]?)"
 )
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None})
-_POWERS = {None: 0, "%": -2, "bp": -4, "bps": -4}
+# Each unit's other spellings.
+_UNITS = {
+    "%": "(?i:bps?)",
+    "pence": "p|GB[Xpx]",
+    "years": "(?i:y|yrs?|years?)",
+    "months": "(?i:m|mos?|months?)",
+    "£": "GBP",
+    "€": "EUR",
+    "¥": "JPY",
+    "US$": "USD",
+    "C$": r"CAD|CA\$",
+    "A$": r"AUD|AU\$",
+    "HK$": "HKD",
+    "S$": "SGD",
+}
+_POWERS = {"%": -2, "pence": -2}
+_SPELLINGS = str.maketrans("−–’", "--'", "\u200b")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+# Both are written for a decimal point. A decimal comma is first swapped with it.
+_WELL_FORMED = re.compile(r"(\d*|[1-9]\d{0,2}([,' ]\d\d)*([,' ]\d{3})+)(\.\d*)?")
+_PROOF = re.compile(
+    r"\.(\d\d?|\d{4,})(?![\d.,])|((?<![\d.,])0?|\d{4}|,\d{3})\.\d|,\d{3},\d{3}(?!\d)"
+)
+_TO_POINT = {".": {}, ",": str.maketrans(".,", ",.")}
 
 
-def _form(mark: str) -> re.Pattern[str]:
-    point, group = re.escape(mark), f"[{_OTHER[mark]}' ]"
-    return re.compile(rf"(\d*|[1-9]\d{{0,2}}({group}\d\d)*({group}\d{{3}})+)({point}\d*)?")
+class Amount(NamedTuple):
+    """A cell's value, and the unit typed with it. 5% is 0.05, and 450p is 4.5."""
 
-
-def _proof(mark: str) -> re.Pattern[str]:
-    """Finds a number that can only be read with this decimal mark."""
-    point, group = re.escape(mark), re.escape(_OTHER[mark])
-    return re.compile(
-        rf"{point}(?:\d\d?|\d{{4,}})(?![\d.,])|(?:(?<![\d.,])0?|\d{{4}}|{group}\d{{3}}){point}\d"
-        rf"|{group}\d{{3}}{group}\d{{3}}"
-    )
-
-
-_FORMS = {mark: _form(mark) for mark in _OTHER}
-_PROOFS = {mark: _proof(mark) for mark in _OTHER}
-
-
-@dataclass(frozen=True)
-class Parsed:
-    """A column's numbers, which of its cells are blank, and why others are refused, by position."""
-
-    values: Array
-    blank: np.ndarray
-    refused: dict[int, str]
-
-
-def is_missing(cell: object) -> bool:
-    """Whether a cell that should hold a value is blank, or holds R's mark for a missing one."""
-    return is_blank(cell) or (isinstance(cell, str) and cell.strip() == "NA")
-
-
-def parse_columns(
-    columns: Sequence[np.ndarray], decimal: str | None, usual: str | None
-) -> list[Parsed]:
-    """Read the columns of one table.
-
-    "1,234" is read by the decimal mark that the user gives, else by the one that the table's other
-    numbers prove, else by the `usual` mark if that is its own. Otherwise it is refused.
-    """
-    if decimal not in (None, ".", ","):
-        raise InputError("decimal", f"must be '.' or ',', got {decimal!r}")
-    texts = [_text_of(column) for column in columns]
-    proven = [*map(proven_marks, texts)]
-    # Grouping alone, as in 1.234.567, proves the other mark.
-    for marks, text in zip(proven, texts, strict=True):
-        if not marks:
-            marks.update(m for m in _OTHER if _OTHER[m] in text and _PROOFS[m].search(text))
-    overall = set().union(*proven)
-    parsed = []
-    for column, text, own in zip(columns, texts, proven, strict=True):
-        marks = own or overall
-        mark = decimal or (min(marks) if len(marks) == 1 else None)
-        if mark is None and not marks and "," not in text:
-            mark = usual
-        parsed.append(_column(column, text, mark, strict=decimal is not None))
-    return parsed
-
-
-def proven_marks(text: str) -> set[str]:
-    """The decimal marks that some number in the text cannot be read without."""
-    return {mark for mark in _OTHER if mark in text and _PROOFS[mark].search(text)}
-
-
-def _text_of(column: np.ndarray) -> str:
-    if column.dtype != object:
-        return ""
-    try:
-        return "\n".join(column)
-    except TypeError:
-        return "\n".join(cell for cell in column if isinstance(cell, str))
-
-
-def _column(column: np.ndarray, text: str, mark: str | None, *, strict: bool) -> Parsed:
-    if column.dtype.kind in "iuf":
-        values = column.astype(float, copy=False)
-        return Parsed(values, np.isnan(values), {})
-    cells = column.tolist()
-    if set(map(type, cells)) == {str} and "_" not in text and (mark or "." not in text):
-        try:  # Plain numbers need no pattern.
-            if mark == "," and "." not in text:
-                cells = [cell.replace(",", ".") for cell in cells]
-            elif mark == ",":
-                raise ValueError
-            return Parsed(np.array(cells, dtype=float), np.zeros(len(cells), bool), {})
-        except ValueError:
-            cells = column.tolist()
-    values, blank, refused = np.full(len(cells), np.nan), np.zeros(len(cells), bool), {}
-    for position, cell in enumerate(cells):
-        if is_missing(cell):
-            blank[position] = True
-            continue
-        try:
-            values[position] = parse_number(cell, mark, strict=strict)
-        except ValueError as error:
-            refused[position] = str(error)
-    return Parsed(values, blank, refused)
-
-
-def parse_number(cell: Any, mark: str | None, *, strict: bool = False) -> float:
-    """One cell's value, or a `ValueError` that says why it has none.
-
-    Unless `strict`, a number that makes sense only with the other decimal mark is read that way.
-    """
-    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
-        try:
-            return float(cell)
-        except OverflowError:
-            return math.inf
-    refusal = ValueError(f"must be a number, got {cell!r:.100}")
-    if not isinstance(cell, str) or len(cell) > LONGEST or re.search("[⁰-₟²³¹]", cell):
-        raise refusal
-    text = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS).strip().removeprefix("'")
-    match = _CELL.fullmatch(text.removeprefix('="').removesuffix('"'))
-    sign = match["before"] + match["inner"] + match["after"] if match else None
-    if match is None or sign not in ("", "+", "-", "()") or not re.search(r"\d", match["digits"]):
-        raise refusal
-    digits = match["digits"]
-    if match["power"] and _DOUBTFUL.fullmatch(digits):
-        mark = digits[-4]
-    if mark is None and _DOUBTFUL.fullmatch(digits):
-        as_decimal, as_whole = digits.replace(",", "."), digits[:-4] + digits[-3:]
-        raise ValueError(
-            f"{digits} could mean {as_decimal} or {as_whole}; give the decimal mark with "
-            "--decimal . or --decimal , (the option decimal)"
-        )
-    marks = [mark or "."] if strict else [mark or ".", _OTHER[mark or "."]]
-    fitting = next((m for m in marks if _FORMS[m].fullmatch(digits)), None)
-    if fitting is None:
-        raise ValueError(f"{refusal}{f' with the decimal mark {mark!r}' if strict else ''}")
-    plain = re.sub(rf"[^\d{fitting}]", "", digits).replace(",", ".")
-    power = int(match["power"] or 0) + _POWERS[match["unit"]]
-    return float(f"{'-' if sign in ('-', '()') else ''}{plain}e{power}")
+    value: Any
+    unit: str = ""
 
 
 def read_number(cell: Any, name: str = "") -> float:
-    """One typed cell, such as ``5%``, ``50bp``, ``0,05`` or ``5y``, as a number."""
-    tenor = re.fullmatch(r"(.*\d) ?([yYmM])", str(cell))
+    """One typed cell as a number.
+
+    Parameters
+    ----------
+    cell
+        Such as ``5%``, ``50bp``, ``0,05`` or ``450p``. A tenor, such as ``3M``, gives years.
+    name
+        The input to blame in an error.
+
+    Returns
+    -------
+    float
+    """
     try:
-        number = parse_number(tenor[1] if tenor else cell, None if "," in str(cell) else ".")
+        value, unit = parse_amount(cell, None if "," in str(cell) else ".")
     except ValueError as error:
         raise InputError(name, str(error)) from None
-    return number / 12 if tenor and tenor[2] in "mM" else number
+    return value / 12 if unit == "months" else value
+
+
+def settle(proofs: Mapping[Any, set[Choice]]) -> dict[Any, Choice | None]:
+    """For each column, the convention that its own cells prove, or else the rest of the table's."""
+    overall = set().union(*proofs.values())
+    settled = {name: list(own or overall) for name, own in proofs.items()}
+    return {name: options[0] if len(options) == 1 else None for name, options in settled.items()}
+
+
+def decimal_marks(
+    columns: Mapping[Any, pd.Series], given: str | None, usual: str | None
+) -> dict[Any, str | None]:
+    """Each column's decimal mark, by which "1,234" is read, or None if nothing shows it.
+
+    It is the `given` one, else the one that other numbers prove, else the `usual` one of the format
+    unless the column has a comma.
+    """
+    if given not in (None, *_TO_POINT):
+        raise InputError("decimal", f"must be '.' or ',', got {given!r}")
+    samples = {
+        name: " ".join(cell for cell in cells.dropna().head(1000) if isinstance(cell, str))
+        for name, cells in columns.items()
+    }
+    proofs = {
+        name: {mark for mark, swap in _TO_POINT.items() if _PROOF.search(sample.translate(swap))}
+        for name, sample in samples.items()
+    }
+    return {
+        name: given or mark or (None if "," in samples[name] else usual)
+        for name, mark in settle(proofs).items()
+    }
+
+
+def parse_amount(cell: Any, mark: str | None) -> Amount:
+    """One cell's value and unit, or a `ValueError` that says why it has none.
+
+    A number that makes sense only with the other decimal mark is read that way.
+    """
+    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and abs(cell) < 1e308:
+        return Amount(float(cell), "%" if isinstance(cell, Percent) else "")
+    refusal = f"must be a number, got {cell!r:.100}"
+    if not isinstance(cell, str) or len(cell) > 100 or re.search("[⁰-₟²³¹]", cell):
+        raise ValueError(refusal)
+    text = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS).strip("'=\" \t")
+    match = _CELL.fullmatch(text)
+    sign = match and match["before"] + match["inner"] + match["after"]
+    if match is None or sign not in ("", "+", "-", "()"):
+        raise ValueError(refusal)
+    digits = match["digits"]
+    if _DOUBTFUL.fullmatch(digits):
+        mark = digits[-4] if match["power"] else mark
+        if mark is None:
+            raise ValueError(
+                f"{digits} could mean {digits.replace(',', '.')} or {digits[:-4]}{digits[-3:]}; "
+                "give the decimal mark with --decimal . or --decimal , (the option decimal)"
+            )
+    either = (digits.translate(_TO_POINT[each]) for each in (mark or ".", *_TO_POINT))
+    pointed = next(filter(_WELL_FORMED.fullmatch, either), "")
+    typed = match["unit"] or match["currency"] or ""
+    unit = next((unit for unit, others in _UNITS.items() if re.fullmatch(others, typed)), typed)
+    if not pointed or (match["unit"] and match["currency"]):
+        raise ValueError(refusal)
+    size = Decimal(re.sub("[,' ]", "", pointed)) + Decimal(match["parts"] or 0) / int(
+        match["whole"] or 1
+    )
+    power = int(match["power"] or 0) + (-4 if typed[:2].lower() == "bp" else _POWERS.get(unit, 0))
+    value = float(f"{size:f}e{power}")
+    return Amount(-value if sign in ("-", "()") else value, unit)

@@ -1,7 +1,8 @@
 """A file of dates and prices."""
 
+import datetime
 import re
-import warnings
+import zoneinfo
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,18 +10,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structcoco.errors import InputError, Problem, StructCocoWarning
-from structcoco.inputs import layout
-from structcoco.inputs.dates import parse_dates
-from structcoco.inputs.files import FilePath, read_rows
-from structcoco.inputs.numbers import Parsed, parse_columns
-from structcoco.inputs.sheet import Percent, Row, is_blank, key, objects
-from structcoco.inputs.stamps import from_unix_time, trading_days
-from structcoco.inputs.titles import Column, choose, full_names, squeezed
+from structcoco.errors import InputError, Problem
+from structcoco.inputs import series
+from structcoco.inputs.cells import by_cell
+from structcoco.inputs.dates import CLOCK, note_day_numbers, parse_date, proven_order
+from structcoco.inputs.files import FilePath, read_table
+from structcoco.inputs.numbers import Amount, decimal_marks, parse_amount
+from structcoco.inputs.table import as_text, key, note, squeezed
 
 # A misplaced decimal mark moves a price tenfold, less that day's own move. Markets seldom do.
 _JUMP = 8.0
-_PERCENT = re.compile(r"\s*[%％]\s*$")
+_UNIX_TIME = re.compile(r"([1-4]\d{9}|[1-9]\d{8})(?:\d{3})?(?:\.0*)?")
+_UTC = r"[\d:. ]*(?:Z|UTC|GMT|\+00:?00)"
+# Midnights from Sydney to Frankfurt. Without a zone, an earlier time may be a close in the Gulf.
+_MIDNIGHT = rf"(?:(?:1[3-9]|2\d):00|18:30){_UTC}|(?:1[89]|2\d):00[0:.]*"
+# Those, New Zealand's, and an American close that falls after midnight in UTC.
+_DOUBTFUL = rf"(?:(?:1[1-9]|2\d):00|18:30|0[1-3]:|00:[1-5]){_UTC}"
 
 
 def read_prices(
@@ -33,10 +38,7 @@ def read_prices(
     sheet: str | None = None,
     time_zone: str | None = None,
 ) -> pd.Series:
-    """Positive prices by date, oldest first, from a text, xlsx, JSON, Parquet or Stata file.
-
-    Days without a price are left out, and counted in ``attrs["blank_days"]``. A warning says what
-    else was skipped or assumed, and which column was taken; ``attrs["notes"]`` keeps those too.
+    """Read prices by date from a text, xlsx, JSON, Parquet or Stata file.
 
     Parameters
     ----------
@@ -52,143 +54,154 @@ def read_prices(
     time_zone
         The exchange's, such as "Europe/Berlin", to which times are converted. Times without a zone
         then count as UTC. It is needed only if the weekdays do not settle the trading day.
+
+    Returns
+    -------
+    pandas.Series
+        Positive prices, oldest first. Days without a price are left out, and counted in
+        ``attrs["blank_days"]``. A warning says what else was skipped or assumed, and which column
+        was taken; ``attrs["notes"]`` keeps those too.
     """
     notes: list[str] = []
     try:
-        rows, delimiter = read_rows(path, layout.score, encoding=encoding, sheet=sheet)
-        table = layout.find(rows, delimiter)
-        chosen = choose(table.columns, column or None)
-        names = full_names(table.columns)
-        name = names[chosen]
-        body = _dated_rows(table, chosen, notes)
-        others = [title for other, title in names.items() if other.numeric and other != chosen]
-        if len(names) > 1 and squeezed(column or "") != squeezed(name):
-            notes.append(f"took the column {name!r}" + f", and not {_some(others)}" * bool(others))
-        usual = "." if delimiter in (",", "") else None
-        prices = _numbers(body, table, chosen, decimal or None, usual, notes)
-        series = _series(body, table, chosen, prices, day_first, time_zone, notes).rename(name)
+        table = read_table(path, series.locate, encoding, sheet)
+        header = series.find_header(table)
+        among = series.find_series(table, header)
+        chosen = series.choose(among, column)
+        name = series.full_name(chosen, among)
+        # A mistyped date beside a price is kept, to be refused.
+        texts = table.body[chosen.dates].astype(object).map(as_text)
+        priced = table.body[chosen.place].notna()
+        dated = texts.map(series.is_date) | (priced & texts.map(series.tries_to_be_a_date))
+        above = table.head[table.head.index != header.name]
+        notes += _skipped(pd.concat([above, table.body[~dated & (priced | (texts != ""))]]))
+        others = [series.full_name(other, among) for other in among if other != chosen]
+        if others and squeezed(column) != squeezed(name):
+            notes.append(f"took the column {name!r}, and not {_some(others)}")
+
+        cells = {one.place: table.body[one.place][dated] for one in among}
+        mark = decimal_marks(cells, decimal or None, table.usual_decimal)[chosen.place]
+        texts = texts[dated].map(_from_unix_time)
+        days, problems = _days(texts, header[chosen.dates] or "date", day_first)
+        prices = _prices(cells[chosen.place], chosen.titles[0], mark, notes, problems)
+        days = _trading_days(texts, days, time_zone, notes)
+        quotes = _by_day(prices, days, chosen.titles[0], notes, problems).rename(name)
     except InputError as error:
         located = (Problem(p.field, f"{p.cause} (in {path})", p.row) for p in error.problems)
         raise InputError(located) from None
-    notes += _jumps(series)
-    series.attrs["notes"] = notes
-    for note in notes:
-        warnings.warn(f"{Path(path).name}: {note}", StructCocoWarning, stacklevel=2)
-    return series
+    quotes.attrs["notes"] = notes = [*notes, *_jumps(quotes)]
+    for text in notes:
+        note(f"{Path(path).name}: {text}")
+    return quotes
 
 
 def _some(items: Sequence[Any]) -> str:
-    return ", ".join(map(str, items[:5])) + f" and {len(items) - 5:,} more" * (len(items) > 5)
+    more = f" and {len(items) - 5:,} more" if len(items) > 5 else ""
+    return ", ".join(map(str, items[:5])) + more
 
 
-def _dated_rows(table: layout.Layout, chosen: Column, notes: list[str]) -> list[Row]:
-    """An undated row cannot be a price. A mistyped date beside a price is kept, to be refused."""
-    body, skipped = [], list(table.above)
-    for number, row in table.body:
-        date, price = row[chosen.dates], row[chosen.place]
-        if layout.is_date(date) or (layout.tries_to_be_a_date(date) and not is_blank(price)):
-            body.append((number, row))
-        elif not (layout.is_missing(date) and layout.is_missing(price)):
-            skipped.append((number, row))
-    if skipped:
-        shown = [
-            f"{n} ({next(str(c) for c in row if not is_blank(c))[:30]!r})" for n, row in skipped
-        ]
-        notes.append(f"skipped row{'s' * (len(shown) > 1)} {_some(shown)}, with no dated price")
-    return body
+def _skipped(rows: pd.DataFrame) -> Iterator[str]:
+    first_cells = rows.stack().dropna().groupby(level=0).first()
+    if shown := [f"{row} ({as_text(cell)[:30]!r})" for row, cell in first_cells.items()]:
+        yield f"skipped {'rows' if shown[1:] else 'row'} {_some(shown)}, with no dated price"
 
 
-def _numbers(
-    body: list[Row],
-    table: layout.Layout,
-    chosen: Column,
-    decimal: str | None,
-    usual: str | None,
-    notes: list[str],
-) -> Parsed:
-    def cells(column: Column) -> np.ndarray:
-        given = (
-            None if layout.is_missing(row[column.place]) else row[column.place] for _, row in body
-        )
-        return objects([_PERCENT.sub("", c) if isinstance(c, str) else c for c in given])
+def _from_unix_time(text: str) -> str:
+    """Seconds or milliseconds since 1970, from 1973 on, become a stamp in UTC."""
+    seconds = _UNIX_TIME.fullmatch(text)
+    return str(datetime.datetime.fromtimestamp(int(seconds[1]), datetime.UTC)) if seconds else text
 
-    prices = parse_columns([cells(chosen)], decimal, usual)[0]
-    if prices.refused:  # The other columns may show the decimal mark.
-        others = [cells(column) for column in table.columns if column.numeric]
-        prices = parse_columns([cells(chosen), *others], decimal, usual)[0]
-    for (_, row), value in zip(body, prices.values, strict=True):
-        if isinstance(row[chosen.place], Percent) or _PERCENT.search(str(row[chosen.place])):
-            notes.append(f"prices are in percent of face, so {value:g}% was read as {value:g}")
-            break
-    if key(chosen.title) != "prc":
+
+def _days(texts: pd.Series, title: str, day_first: bool | None) -> tuple[pd.Series, list[Problem]]:
+    note_day_numbers(title, texts)
+    if day_first is None:
+        day_first = min(proven_order(texts), default=None)
+    column = by_cell(texts, lambda text: Amount(parse_date(text, day_first)))
+    problems = [Problem(title, cause, texts.index[i]) for i, cause in column.refused.items()]
+    return pd.Series(pd.to_datetime(column.values), texts.index), problems
+
+
+def _prices(
+    cells: pd.Series, title: str, mark: str | None, notes: list[str], problems: list[Problem]
+) -> pd.Series:
+    def read(cell: Any) -> Amount:
+        return Amount(None) if series.NO_PRICE.fullmatch(str(cell)) else parse_amount(cell, mark)
+
+    column = by_cell(cells, read)
+    problems += [Problem(title, cause, cells.index[i]) for i, cause in column.refused.items()]
+    prices = pd.Series(column.values, cells.index, float)
+    # A quote keeps the scale in which it is written.
+    prices = prices.mask(np.isin(column.units, ["%", "pence"]), (100 * prices).round(12))
+    for first in prices[column.units == "%"].head(1):
+        notes.append(f"prices are in percent of face, so {first:g}% was read as {first:g}")
+    if key(title) != "prc":
         return prices
     # CRSP marks the midpoint of bid and ask by a minus sign, and a day without either by zero.
-    if midpoints := int((prices.values < 0).sum()):
+    if midpoints := (prices < 0).sum():
         notes.append(f"dropped CRSP's minus sign for a midpoint from {midpoints:,} of the prices")
-    return Parsed(np.abs(prices.values), prices.blank | (prices.values == 0), prices.refused)
+    return prices.abs().mask(prices == 0)
 
 
-def _series(
-    body: list[Row],
-    table: layout.Layout,
-    chosen: Column,
-    prices: Parsed,
-    day_first: bool | None,
-    time_zone: str | None,
-    notes: list[str],
+def _trading_days(
+    texts: pd.Series, days: pd.Series, time_zone: str | None, notes: list[str]
 ) -> pd.Series:
-    rows, values = [number for number, _ in body], prices.values
+    """The day that each time stamp belongs to.
 
-    def refusal(i: int) -> Problem:
-        cause = prices.refused.get(i, f"must be a positive price, got {values[i]:g}")
-        return Problem(chosen.title, cause, rows[i])
-
-    sound = prices.blank | (np.isfinite(values) & (values >= 0))
-    problems = [refusal(i) for i in np.flatnonzero(~sound).tolist()]
-    cells = [from_unix_time(row[chosen.dates]) or row[chosen.dates] for _, row in body]
-    try:
-        written = parse_dates(cells, rows, table.date_titles[chosen.dates], day_first)
-        dates, moved = trading_days(cells, written, rows, time_zone)
-    except InputError as error:
-        raise InputError([*error.problems, *problems]) from None
-    notes += [moved] if moved else []
-    found: dict[Any, float] = {}
-    given = np.flatnonzero(sound & ~prices.blank).tolist()
-    last = max((dates[i] for i in given if values[i]), default=None)
-    for i in given:
-        if not values[i] and (last is None or dates[i] <= last):
-            problems.append(refusal(i))
-        elif found.setdefault(dates[i], values[i]) != values[i]:
-            problems.append(Problem(chosen.title, f"is a second price for {dates[i]}", rows[i]))
-    if problems or not found:
-        problems.sort(key=lambda problem: problem.row or 0)
-        raise InputError(problems or [Problem(chosen.title, "holds no prices")])
-    index = pd.DatetimeIndex(list(found), name="date")
-    series = pd.Series(list(found.values()), index=index).sort_index()
-    if len(zeros := series[series == 0]):
-        notes.append(
-            f"the series ends on {last}, as the price is 0 from {zeros.index[0].date()} on"
+    Vendors often stamp a daily price with the exchange's midnight, written in UTC. East of
+    Greenwich that is the evening before: Frankfurt's Monday is Sunday 23:00. The weekdays tell such
+    stamps from closing times, because they then run from Sunday to Thursday.
+    """
+    clocks = texts.str.extract(CLOCK, expand=False).fillna("")
+    if time_zone:
+        if time_zone not in zoneinfo.available_timezones():
+            cause = f"must be a name such as Europe/Berlin, got {time_zone!r}"
+            raise InputError("time_zone", cause)
+        timed = (days.astype(str) + " " + clocks)[~clocks.str.fullmatch("[0:.]*")]
+        stamps = pd.to_datetime(timed, utc=True, format="mixed", errors="coerce")
+        return (
+            stamps.dt.tz_convert(time_zone).dt.tz_localize(None).dt.normalize().combine_first(days)
         )
-    series = series[series > 0]
-    series.attrs["blank_days"] = len(set(dates)) - len(found)
-    return series
+    weekdays, first = set(days.dt.strftime("%w")), texts.index[0]
+    sunday, friday, saturday = (number in weekdays for number in "056")
+    if clocks.str.fullmatch(_MIDNIGHT).all() and sunday and not (friday or saturday):
+        days = days + pd.Timedelta(days=1)
+        notes.append(f"the stamps mark local midnights, so {texts[first]} is {days[first].date()}")
+    elif clocks.str.fullmatch(_DOUBTFUL).any() and (sunday or saturday or not friday):
+        cause = (
+            f"the stamps do not show which trading day {texts[first]} belongs to; give the "
+            "exchange's time zone, such as Europe/Berlin, or write the dates without times"
+        )
+        raise InputError([Problem("time_zone", cause, first)])
+    return days
 
 
-def _jumps(series: pd.Series) -> Iterator[str]:
+def _by_day(
+    prices: pd.Series, days: pd.Series, title: str, notes: list[str], problems: list[Problem]
+) -> pd.Series:
+    quotes = pd.DataFrame({"date": days, "price": prices}).dropna().drop_duplicates()
+    last = days[prices > 0].max()
+    ended = (quotes["price"] == 0) & (quotes["date"] > last)
+    for row, price in quotes["price"][~ended].items():
+        if not 0 < price < np.inf:
+            problems.append(Problem(title, f"must be a positive price, got {price:g}", row))
+    for row, day in quotes["date"][quotes.duplicated("date")].items():
+        problems.append(Problem(title, f"is a second price for {day.date()}", row))
+    if problems or quotes.empty:
+        raise InputError(problems or [Problem(title, "holds no prices")])
+    if ended.any():
+        notes.append(f"the series ends on {last.date()}, as the price is 0 after it")
+    by_day = quotes[~ended].set_index("date")["price"].sort_index()
+    by_day.attrs["blank_days"] = days.nunique() - len(quotes)
+    return by_day
+
+
+def _jumps(prices: pd.Series) -> Iterator[str]:
     """Name the days whose prices are on another scale than most, such as pounds among pence."""
-    steps = np.diff(np.log(series.to_numpy()), prepend=np.log(series.iloc[0]))
-    levels = np.cumsum(np.where(np.abs(steps) > np.log(_JUMP), steps, 0))
-    levels -= np.quantile(levels, 0.5, method="higher")
-    odd = np.abs(levels) > np.log(_JUMP) / 2
-    edges = np.flatnonzero(np.diff(odd, prepend=False, append=False)).reshape(-1, 2)
-    if len(edges):
-        days = series.index.date
-        spans = [f"{days[a]}" + f" to {days[b - 1]}" * bool(b - a > 1) for a, b in edges]
-        first = edges[0, 0]
-        size = (
-            f"{np.exp(abs(levels[first])):,.0f} times {'higher' if levels[first] > 0 else 'lower'}"
-        )
+    steps = np.log(prices).diff()
+    levels = steps.where(steps.abs() > np.log(_JUMP), 0).cumsum()
+    odd = prices[(levels - levels.quantile(0.5, "higher")).abs() > np.log(_JUMP) / 2]
+    if len(odd):
         yield (
-            f"check the price on {_some(spans)}: {series.iloc[first]:g} is about {size} than on "
-            "the nearest other days. Is it in another unit? It was kept"
+            f"check the price on {_some(odd.index.date)}: {odd.iloc[0]:g} is over eightfold from "
+            "that of the nearest other days. Is it in another unit? It was kept"
         )

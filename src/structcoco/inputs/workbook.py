@@ -1,120 +1,108 @@
 """Excel workbooks."""
 
+import datetime
 import io
+import re
 import warnings
 import zipfile
-from itertools import islice
 from typing import Any
+from xml.etree import ElementTree
 
-import numpy as np
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+import openpyxl
+import pandas as pd
+from openpyxl.utils import coordinate_to_tuple, escape, range_boundaries
 
-from structcoco.errors import InputError, StructCocoWarning
-from structcoco.inputs.sheet import (
+from structcoco.errors import InputError
+from structcoco.inputs.table import (
     HEADER_SEARCH,
     MAX_BYTES,
+    MAX_COLUMNS,
     Locator,
     Percent,
-    Row,
-    Sheet,
-    from_grid,
+    Table,
 )
-from structcoco.inputs.worksheet import PERCENT_MARK, UNSAVED, Package
+
+# What stands for two kinds of cell. Neither may pass for a blank, and so take a default.
+_UNSAVED = "a formula with no saved result (open the file in a spreadsheet and save it)"
+_MERGED = "a cell merged with the one to its left (unmerge them)"
 
 
-def read_workbook(data: bytes, locate: Locator, name: str | None) -> Sheet:
+def read_workbook(data: bytes, locate: Locator, name: str | None) -> Table:
     """The table on the sheet of that name, or else on the one visible sheet that holds it."""
-    rows = workbook_rows(data, locate, name)
-    _, index = locate([row for _, row in rows[:HEADER_SEARCH]])
-    width = max((len(row) for _, row in rows), default=0)
-    titles = rows[index][1] if index >= 0 else [f"column {j + 1}" for j in range(width)]
-    table = from_grid(titles, islice(rows, index + 1, None), None)
-    for title, column in zip(table.header, table.columns, strict=True):
-        # In an input's column such a cell stays, to be refused there.
-        if not locate([[title]])[0] and len(unsaved := np.flatnonzero(column == UNSAVED)):
-            column[unsaved] = None
-            others = f" and {len(unsaved) - 1:,} more" * (len(unsaved) > 1)
-            notice = f"{title} is left blank in row {table.rows[unsaved[0]]}{others}: {UNSAVED}"
-            warnings.warn(notice, StructCocoWarning, stacklevel=2)
-    return table
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(item.file_size for item in archive.infolist()) > MAX_BYTES:
+            raise InputError("", f"the workbook unpacks to over {MAX_BYTES // 10**6} MB; split it")
+        # XlsxWriter saves 0 for every formula, and asks the spreadsheet to calculate them.
+        uncalculated = re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml"))
+    with warnings.catch_warnings(action="ignore"):  # Of charts, styles and the like.
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheet = _choose({sheet.title: sheet for sheet in book.worksheets}, locate, name)
+        rows = _rows(sheet)
+    above = locate(list(rows.values())[:HEADER_SEARCH])[1]
+    cells = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
+    # openpyxl's streaming reader tells neither which cells are formulas nor which are merged.
+    with sheet._get_source() as source:
+        xml = source.read()
+    if re.search(rb"[<:](f|mergeCell)\b", xml):
+        cells = _marked(cells, ElementTree.fromstring(xml), above, bool(uncalculated))
+    return Table(cells.iloc[:above], cells.iloc[above:], None)
 
 
-def workbook_rows(
-    data: bytes, locate: Locator, name: str | None, *, percents: bool = False
-) -> list[Row]:
-    """That sheet's rows, less the empty ones."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(item.file_size for item in archive.infolist()) > MAX_BYTES:
-                limit = f"{MAX_BYTES // 10**6} MB"
-                raise InputError("", f"the workbook unpacks to over {limit}; save it as CSV")
-            if "xl/workbook.xml" not in (part.lower() for part in archive.namelist()):
-                raise ValueError("it is another kind of archive; save it as xlsx or CSV")
-            return _rows(_choose(data, Package(archive, percents=percents), locate, name))
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, Warning):
-        raise
-    except BaseException as error:  # A damaged file can fail anywhere, and Rust's panics too.
-        raise InputError("", f"this is not a readable xlsx workbook ({error})") from None
+def _choose(sheets: dict[str, Any], locate: Locator, name: str | None) -> Any:
+    if name is None:
+        scores = {
+            title: locate(list(_rows(sheet, HEADER_SEARCH).values()))[0]
+            for title, sheet in sheets.items()
+            if sheet.sheet_state == "visible"
+        }
+        name = max(scores, key=scores.__getitem__)
+        if len(rivals := [title for title in scores if 2 * scores[title] > scores[name]]) > 1:
+            cause = f"{', '.join(rivals)} each hold a table; choose one with --sheet"
+            raise InputError("sheet", cause)
+    if name not in sheets:
+        raise InputError("sheet", f"{name!r} is not one of {', '.join(sheets)}")
+    return sheets[name]
 
 
-def _choose(data: bytes, package: Package, locate: Locator, name: str | None) -> CalamineSheet:
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-
-    def load(title: str) -> CalamineSheet:
-        copy = package.readable(title)
-        return (CalamineWorkbook.from_filelike(copy) if copy else book).get_sheet_by_name(title)
-
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    titles = [sheet.name for sheet in sheets]
-    if name is not None:
-        if name not in titles:
-            raise InputError("sheet", f"{name!r} is not one of {', '.join(titles)}")
-        return load(name)
-    scores, refusals, chosen = {}, {}, None
-    for title in [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible] or titles:
-        try:
-            sheet = load(title)
-        except InputError as error:
-            refusals[title] = error
-            continue
-        score = locate([row for _, row in _rows(sheet, HEADER_SEARCH)])[0]
-        if chosen is None or score > max(scores.values()):
-            chosen = sheet
-        scores[title] = score
-    best = max(scores.values(), default=0)
-    if chosen is None or (refusals and not best):
-        raise next(iter(refusals.values()), InputError("", "the workbook has no worksheet"))
-    if len(found := [title for title, score in scores.items() if score > best / 2]) > 1:
-        raise InputError("sheet", f"{', '.join(found)} each hold a table; choose one with --sheet")
-    for title, refusal in refusals.items():
-        notice = f"Read the worksheet {chosen.name!r}, and could not look at {title!r}: {refusal}"
-        warnings.warn(notice, StructCocoWarning, stacklevel=2)
-    return chosen
-
-
-def _rows(sheet: CalamineSheet, limit: int | None = None) -> list[Row]:
-    if sheet.end is None:
-        return []
-    filled = (pair for pair in enumerate(sheet.iter_rows(), 1) if pair[1].count("") < len(pair[1]))
-    rows = {
-        number: [None] * (sheet.end[1] + 1 - len(row)) + [*map(_plain, row)]
-        for number, row in islice(filled, limit)
-    }
-    last = max(rows, default=0)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        # A cell merged down several rows speaks for all of them.
-        if top + 1 in rows and left <= sheet.end[1]:
-            for number in range(top + 2, min(bottom + 1, last) + 1):
-                if number in rows:
-                    rows[number][left] = rows[top + 1][left]
-    return list(rows.items())
+def _rows(sheet: Any, last: int | None = None) -> dict[int, list[Any]]:
+    """The rows that hold anything, by number."""
+    sheet.reset_dimensions()  # Some programs state them wrongly.
+    rows = {}
+    for number, row in enumerate(sheet.iter_rows(max_row=last), start=1):
+        cells = [None if cell.value is None else _plain(cell) for cell in row[:MAX_COLUMNS]]
+        if cells.count(None) < len(cells):
+            while cells[-1] is None:
+                cells.pop()
+            rows[number] = cells
+    return rows
 
 
 def _plain(cell: Any) -> Any:
-    if isinstance(cell, float):
-        return int(cell) if cell.is_integer() and abs(cell) < 2**53 else cell
-    if isinstance(cell, str):
-        if cell.startswith(PERCENT_MARK):
-            return Percent(f"{100 * float(cell.removeprefix(PERCENT_MARK)):.15g}")  # As shown.
-        return cell or None
-    return cell if isinstance(cell, int) else str(cell).removesuffix(" 00:00:00")
+    value = cell.value
+    if isinstance(value, str):
+        return escape.unescape(value).strip() or None
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date()
+    if cell.data_type == "n" and "%" in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format):
+        return Percent(value)
+    return value
+
+
+def _marked(cells: pd.DataFrame, sheet: Any, above: int, uncalculated: bool) -> pd.DataFrame:
+    """The cells, with those that only look blank filled in."""
+    placeholders = ("", "0") if uncalculated else ("",)
+    for cell in sheet.iterfind(".//{*}c[{*}f]"):
+        saved = cell.findtext("{*}v")
+        row, column = coordinate_to_tuple(cell.get("r"))
+        # Empty text is a result.
+        if saved is None or (saved in placeholders and cell.get("t") != "str"):
+            cells.loc[row, column - 1] = _UNSAVED
+    cells = cells.sort_index().sort_index(axis=1)
+    for merged in sheet.iterfind(".//{*}mergeCell"):
+        left, top, right, bottom = range_boundaries(merged.get("ref"))
+        if top in cells.index[above:] and left - 1 in cells:
+            # A cell merged down several rows speaks for all of them. A note across one is blank.
+            cells.loc[top:bottom, left - 1] = cells.loc[top, left - 1]
+            if cells.loc[top].count() > 1:
+                cells.loc[top:bottom, left : right - 1] = _MERGED
+    return cells

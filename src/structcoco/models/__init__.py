@@ -19,10 +19,7 @@ _MODELS = {
     "at1": "at1.cases:MODEL",
 }
 MODEL_NAMES = tuple(_MODELS)
-PROCESSES = ("gbm", "jump")
-CALIBRATED = ("meng", "at1")
-IMPLIED = ("trigger_price", "failure_intensity")
-"""The inputs of at1 that one bond's market price can imply."""
+DEFAULT_CALIBRATION = "meng"
 
 
 @dataclass(frozen=True)
@@ -80,21 +77,51 @@ class Model:
 
 
 def load(name: str, **options: Any) -> Model:
-    """The model of that name. Only at1 has `options`: see `structcoco.value`."""
+    """The model of that name.
+
+    Parameters
+    ----------
+    name
+        One of `MODEL_NAMES`.
+    **options
+        Any of the model's own `Model.options`.
+    """
     if name not in _MODELS:
         raise InputError("model", f"{name!r} is unknown; choose from {', '.join(MODEL_NAMES)}")
-    if options and name != "at1":
-        raise InputError(next(iter(options)), "applies only to the model at1")
-    if options:
-        return importlib.import_module(f"{__name__}.at1.cases").valuation(**options)
     module, attribute = _MODELS[name].split(":")
-    return getattr(importlib.import_module(f"{__name__}.{module}"), attribute)
+    model = getattr(importlib.import_module(f"{__name__}.{module}"), attribute)
+    return _with_options(model, options, load)
 
 
-def load_calibration(process: str, fit: Sequence[str] | None = None) -> Model:
-    """Meng's calibration for the process "gbm" or "jump"; or that of "at1", which takes `fit`."""
-    if process == "at1":
-        return importlib.import_module(f"{__name__}.at1.cases").calibration(fit)
-    if process not in PROCESSES:
-        raise InputError("process", f"must be one of {', '.join(PROCESSES)}, got {process!r}")
-    return importlib.import_module(f"{__name__}.meng.cases").calibration(process)
+def load_calibration(name: str, **options: Any) -> Model:
+    """The calibration of the model of that name. The arguments are as for `load`."""
+    if (calibration := load(name).calibration) is None:
+        others = ", ".join(other for other in MODEL_NAMES if load(other).calibration)
+        raise InputError("model", f"must be one of {others}, got {name!r}")
+    return _with_options(calibration, options, lambda other: load(other).calibration)
+
+
+def _with_options(
+    model: Model, options: Mapping[str, Any], peer: Callable[[str], Model | None]
+) -> Model:
+    """An option that is None, False or () is not given, nor is another model's at its default."""
+    from structcoco.fields import check
+
+    given = {}
+    for name, value in options.items():
+        if value is None or value is False or value == ():
+            continue
+        if name not in model.options:
+            _refuse_unless_default(name, value, {other: peer(other) for other in MODEL_NAMES})
+        else:
+            listed = ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+            given[name] = check(name, listed, model.options[name])
+    return model.with_options(**given) if given and model.with_options else model
+
+
+def _refuse_unless_default(option: str, value: Any, peers: Mapping[str, Model | None]) -> None:
+    owners = {name: model for name, model in peers.items() if model and option in model.options}
+    if not owners:
+        raise InputError(option, "is not an option of any model")
+    if all(value != model.options[option].default for model in owners.values()):
+        raise InputError(option, f"applies only to the model {', '.join(owners)}")
