@@ -113,3 +113,13 @@ def test_the_terminal_marks_unidentified_values_where_they_stand(run):
     assert header.split()[1:3] == ["trigger_price", "failure_recovery"]
     assert [cell.endswith("*") for cell in first.split()[2:4]] == [False, True]
     assert any(line.startswith("* unidentified") for line in rest)
+
+
+def test_bonds_with_no_share_are_fitted_and_valued_from_their_terms_and_prices():
+    bonds = structcoco.example("calibrate-at1").drop(columns=["share_price", "share_volatility"])
+    fitted = structcoco.calibrate(bonds, model="at1")
+    valued = structcoco.value("at1", fitted)
+    assert valued["clean_price"].tolist() == pytest.approx(fitted["clean_price"].tolist())
+    alone = structcoco.value("at1", bonds.dropna())
+    assert alone["clean_price"].tolist() == pytest.approx(alone["market_price"].tolist(), abs=0.005)
+    assert alone["implied_failure_intensity"].between(0.015, 0.04).all()
