@@ -12,8 +12,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
 from structcoco.numerics.schur import Complex, ordered_qz, triangular_exponential
 from structcoco.passage.regimes.process import RegimeProcess
 
@@ -45,8 +43,7 @@ class Subspace:
 def stable_subspace(process: RegimeProcess, discounts: Complex, direction: str) -> Subspace:
     """Factorise for each row of `discounts`. Passage "up" is passage "down" of −X."""
     sign = 1.0 if direction == "down" else -1.0
-    rates = np.array([process.up_intensity, process.down_intensity])
-    up, down = rates.tolist()
+    up, down = process.up_intensity.tolist(), process.down_intensity.tolist()
     phases = (
         *(("up", i + 1) for i, rate in enumerate(up) if rate),
         *(("diffusion", i + 1) for i in range(process.regimes)),
@@ -58,10 +55,7 @@ def stable_subspace(process: RegimeProcess, discounts: Complex, direction: str) 
         if kind == direction
         or (kind == "diffusion" and (process.volatility[i - 1] or sign * process.drift[i - 1] < 0))
     ]
-    size = len(phases) + process.regimes
-    left, right = np.zeros((2, len(discounts), size, size), dtype=complex)
-    moves = process.generator, process.drift, process.volatility
-    _assemble(left, right, discounts, sign, *moves, rates, process.up_decay, process.down_decay)
+    left, right = _pencil(process, discounts, sign)
     basis, triangle = ordered_qz(left, right, len(ladder))
     inverse = np.linalg.inv(basis.take(ladder, axis=1)).astype(complex, copy=False)
     return Subspace(phases, ladder, basis, triangle, inverse, left, right)
@@ -74,45 +68,29 @@ def subspaces(process: RegimeProcess, nodes: Complex) -> Iterator[Subspace]:
         yield stable_subspace(process, nodes[k : k + size, None].repeat(process.regimes, 1), "down")
 
 
-@kernel
-def _assemble(
-    left: Complex,
-    right: Complex,
-    discounts: Complex,
-    sign: float,
-    generator: Array,
-    drift: Array,
-    volatility: Array,
-    rates: Array,
-    up_decay: Array,
-    down_decay: Array,
-) -> None:
-    """Fill in P − I and diag c. The unknowns are the phases, then each regime's rise."""
-    n, size = len(drift), left.shape[1]
-    ups = 0
-    for i in range(n):
-        ups += rates[0, i] > 0
-    for k in range(len(left)):
-        p, c = left[k], right[k]
-        up, down = 0, ups + n
-        for i in range(n):
-            fall, rise = ups + i, size - n + i
-            leave = discounts[k, i] + rates[0, i] + rates[1, i] - generator[i, i]
-            variance = volatility[i] ** 2
-            spread = abs(drift[i]) + np.sqrt(drift[i] ** 2 + 2 * variance * leave)
-            longer, shorter = spread / (2 * leave), variance / spread if variance else 0j
-            c[fall, fall] = longer if sign * drift[i] < 0 else shorter
-            c[rise, rise] = -shorter if sign * drift[i] < 0 else -longer
-            p[fall, rise] = 1
-            for j in range(n):
-                if j != i:
-                    p[rise, ups + j] = generator[i, j] / leave
-            if rates[0, i]:
-                p[rise, up], p[up, fall], c[up, up] = rates[0, i] / leave, 1, -sign / up_decay[i]
-                up += 1
-            if rates[1, i]:
-                p[rise, down], p[down, fall] = rates[1, i] / leave, 1
-                c[down, down] = sign / down_decay[i]
-                down += 1
-        for i in range(size):
-            p[i, i] = -1
+def _pencil(process: RegimeProcess, discounts: Complex, sign: float) -> tuple[Complex, Complex]:
+    """P − I and diag c for each row of `discounts`.
+
+    Each regime has four unknowns: its upward jump, fall, downward jump and rise. Those of a jump
+    that never happens are left out.
+    """
+    n, drift, variance = process.regimes, process.drift, process.volatility**2
+    up, fall, down, rise = (slice(k * n, (k + 1) * n) for k in range(4))
+    leave = discounts + process.jump_intensity - process.generator.diagonal()
+    spread = abs(drift) + np.sqrt(drift**2 + 2 * variance * leave)
+    longer, shorter = spread / (2 * leave), variance / np.where(variance, spread, 1.0)
+    falling = sign * drift < 0
+    lengths = np.empty((len(leave), 4 * n), dtype=complex)
+    lengths[:, up], lengths[:, down] = -sign / process.up_decay, sign / process.down_decay
+    lengths[:, fall] = np.where(falling, longer, shorter)
+    lengths[:, rise] = -np.where(falling, shorter, longer)
+    weights = np.zeros((4 * n, 4 * n))
+    weights[up, fall] = weights[down, fall] = weights[fall, rise] = np.eye(n)
+    weights[rise, up] = np.diag(process.up_intensity)
+    weights[rise, fall] = process.generator.clip(0)
+    weights[rise, down] = np.diag(process.down_intensity)
+    kept = weights.any(axis=0)
+    chances = np.array([weights[kept][:, kept]] * len(leave), dtype=complex)
+    chances[:, -n:] /= leave[:, :, None]
+    identity = np.eye(kept.sum(), dtype=complex)
+    return chances - identity, lengths[:, kept, None] * identity
