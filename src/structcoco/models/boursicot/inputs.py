@@ -75,7 +75,7 @@ class Bank(Inputs):
         at_least=0,
         at_most=1000,
         unit="years",
-        headers=("years", "time horizon"),
+        headers=("time horizon",),
         words={"stationary": None, "infinite": None},
     )
     coupon_method: str = choice(
