@@ -44,6 +44,18 @@ def _times(works: list[tuple[str, float]], header: str) -> str:
     return table([header, "Time"], rows, "82 18", "speed")
 
 
+def _waits(records: list[Record], *, notebooks: bool) -> str:
+    def wait(record: Record, when: str) -> str:
+        return f"{_time(record[when])} ({record[when] / record['unit']:.1f})"
+
+    rows = [
+        (f"`{r['work'].split(' reproduce ')[-1]}`", wait(r, "first"), wait(r, "later"))
+        for r in records
+        if (" reproduce " in r["work"]) == notebooks
+    ]
+    return table(["Notebook" if notebooks else "Command", "First", "Later"], rows, "52 24 24")
+
+
 def _details(records: list[Record]) -> str:
     details = []
     for r in records:
@@ -109,6 +121,8 @@ def write_all(book: Path) -> None:
     alone = [(r["work"], r["ours"]["seconds"]) for r in of("Comparison") if not r["peer"]]
     parts = {
         "speed-machine.md": f"Measured {measured['date']}, on {markdown(measured['machine'])}.\n",
+        "speed-commands.md": _waits(of("Wait"), notebooks=False),
+        "speed-notebooks.md": _waits(of("Wait"), notebooks=True),
         "speed-peers.md": _comparisons(of("Comparison")),
         "speed-alone.md": _times(alone, "Work"),
         "speed-details.md": _details(of("Comparison")),

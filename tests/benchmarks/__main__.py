@@ -50,6 +50,9 @@ def run_apart(module, function):
 def describe(record):
     if record["kind"] == "Budget":
         return f"{record['seconds']:.3g} s (target {record['limit']:g} s)"
+    if record["kind"] == "Wait":
+        waits = (record[when] for when in ("first", "later"))
+        return ", then ".join(f"{x:.3g} s ({x / record['unit']:.1f} units)" for x in waits)
     if record["kind"] == "Growth":
         return " to ".join(
             f"{record[size]['seconds']:.3g} s, {record[size]['peak_megabytes']:.3g} MB"

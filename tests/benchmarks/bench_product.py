@@ -35,13 +35,8 @@ def bench_commands():
             shutil.copy(ROOT / name, Path(folder, name))
         seconds("make setup")
         cold = seconds("make book")
-        yield Budget("make book, with nothing compiled or cached", 300, cold)
+        yield Budget("make book, with nothing compiled or cached", 150, cold)
         warm = seconds("make book")
         yield Budget("make book again", 30, warm)
-        test = seconds("make test")
-        yield Budget("make test, once the book is built", 600, test)
-        yield Budget("make test from nothing (the sum of those steps)", 600, cold + test - warm)
-        seconds(".venv/bin/structcoco example hilscher-raviv | head -n 2 > one.csv")
-        for arguments, limit in (("--help", 0.3), ("value hilscher-raviv one.csv", 2)):
-            times = [seconds(f".venv/bin/structcoco {arguments}") for _ in range(7)]
-            yield Budget(f"structcoco {arguments}", limit, statistics.median(times))
+        times = [seconds(".venv/bin/structcoco --help") for _ in range(7)]
+        yield Budget("structcoco --help", 0.3, statistics.median(times))

@@ -1,7 +1,7 @@
 """Timing of our method beside a peer: in one run, on the same work, with the answers compared.
 
 A module `bench_<name>.py` in this folder has functions `bench_*()`. Each runs in a process of its
-own and yields records: a `Comparison`, a `Growth`, a `Tradeoff` or a `Budget`.
+own and yields records: a `Comparison`, a `Growth`, a `Tradeoff`, a `Budget` or a `Wait`.
 """
 
 import statistics
@@ -67,6 +67,16 @@ class Budget:
     work: str
     limit: float
     seconds: float
+
+
+@dataclass(frozen=True)
+class Wait:
+    """A command's seconds on a new install and later, and those of importing numba and pandas."""
+
+    work: str
+    first: float
+    later: float
+    unit: float
 
 
 @contextmanager
