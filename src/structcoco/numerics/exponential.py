@@ -35,7 +35,7 @@ def linear_flow(
     length = np.linalg.norm(basis[0])
     basis[0] /= length
     source = shift * source
-    found, errors, next_check = np.full(times.size, np.inf), [np.inf], 8
+    readings, errors, next_check = np.full(times.size, np.inf), [np.inf], 8
     for count in range(1, most + 1):
         last, known, new = basis[count - 1], basis[:count], basis[count]
         new[:-1] = dgetrs(factors, pivots, last[:-1] + last[-1] * source, trans=1)[0]
@@ -46,21 +46,22 @@ def linear_flow(
             new -= overlap @ known
         hessenberg[count, count - 1] = norm = np.sqrt(new @ new)
         if not np.isfinite(norm):
-            return found, np.inf
+            return readings, np.inf
         exact = norm < 1e-13 or count == size + 1
         if exact or count in (next_check, most):
             with np.errstate(all="ignore"):
                 weights = _small_flow(hessenberg[:count, :count], times / shift)
-                before, found = found, length * ((reader @ known[:, :-1].T) * weights).sum(axis=1)
-                errors.append(float(np.nan_to_num(np.abs(found - before).max(), nan=np.inf)))
+                before = readings
+                readings = length * ((reader @ known[:, :-1].T) * weights).sum(axis=1)
+                errors.append(float(np.nan_to_num(np.abs(readings - before).max(), nan=np.inf)))
             if exact:
-                return found, 0.0 if np.isfinite(found).all() else np.inf
+                return readings, 0.0 if np.isfinite(readings).all() else np.inf
             # The check before must be near too, lest two poor answers agree by chance.
             if errors[-1] < tolerance and errors[-2] < 30 * tolerance:
                 break
             next_check += max(3, count // 5)
         new /= norm
-    return found, errors[-1]
+    return readings, errors[-1]
 
 
 def _small_flow(hessenberg: Array, times: Array) -> Array:

@@ -35,10 +35,6 @@ class BarrierClaims(Inputs, ABC):
 
     Every numeric field and strike may be an array, and each method returns their common shape. The
     touch is the first time that the asset is at or below the barrier, which may be today.
-
-    References
-    ----------
-    The knock-in and knock-out options are those of Merton (1973).
     """
 
     broadcasts: ClassVar[bool] = True

@@ -1,6 +1,6 @@
 """Scalar kernels for geometric Brownian motion above a lower barrier. They check no input.
 
-Call these from other kernels. From Python, use `structcoco.passage.brownian`.
+Call these from other kernels. From Python, use `structcoco.passage.brownian.Barrier`.
 """
 
 import math
@@ -12,7 +12,18 @@ from structcoco.numerics.normal import normal_cdf, scaled_normal_cdf
 
 @kernel
 def log_ratio(a: float, b: float) -> float:
-    """ln(a/b), with full relative accuracy when a is near b."""
+    """The logarithm of a ratio, with full relative accuracy when that is near 1.
+
+    Parameters
+    ----------
+    a, b
+        Positive numbers.
+
+    Returns
+    -------
+    float
+        ln(a/b).
+    """
     return math.log1p((a - b) / b) if a > 0.5 * b else math.log(a / b)
 
 
@@ -30,8 +41,19 @@ def log_forward(s: float, k: float, r: float, q: float, t: float, deviation: flo
 def reflection(d: float, distance: float, gap: float, drift: float, deviation: float) -> float:
     """P(touch the barrier, then end above a level), by the reflection principle.
 
-    In logs, the barrier lies `distance` below the start and the level `gap` above the barrier.
-    `drift` and `deviation` are those of the final value, and Φ(d) = P(end above the level).
+    Parameters
+    ----------
+    d
+        Φ(d) is the probability of ending above the level.
+    distance, gap
+        In logs, the barrier lies `distance` below the start, and the level `gap` above the barrier.
+    drift, deviation
+        The mean and the standard deviation of the whole move in the logarithm.
+
+    Returns
+    -------
+    float
+        The probability.
     """
     reach = 2.0 * distance / deviation
     return scaled_normal_cdf(

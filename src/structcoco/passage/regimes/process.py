@@ -16,7 +16,22 @@ MIN_VOLATILITY = 1e-6
 
 
 def regime_rules(generator: Array, lists: Mapping[str, Array], volatility: str) -> Iterator[Rule]:
-    """What a generator and its lists must satisfy. `volatility` is the name of that list."""
+    """What a generator and its lists must satisfy, for the ``rules`` of a model's inputs.
+
+    Parameters
+    ----------
+    generator
+        The yearly rates of switching.
+    lists
+        Each input that has one value a regime, by its name. One is "up_decay".
+    volatility
+        The name of the list of volatilities.
+
+    Returns
+    -------
+    iterator
+        For each rule: whether it is broken, the field to blame, and the cause.
+    """
     count = len(generator)
     if generator.shape != (count, count) or not 1 <= count <= MAX_REGIMES:
         shape = " × ".join(map(str, generator.shape))
@@ -54,7 +69,18 @@ def regime_rules(generator: Array, lists: Mapping[str, Array], volatility: str) 
 
 
 def decay_rate(generator: Array, discount: Array) -> float:
-    """The rate at which E exp(−∫ a dt) falls in the long run, from the slowest starting regime."""
+    """The rate at which E exp(−∫ a dt) falls in the long run, from the slowest starting regime.
+
+    Parameters
+    ----------
+    generator, discount
+        The yearly rates of switching, and the discount rate a in each regime.
+
+    Returns
+    -------
+    float
+        The rate. A perpetuity is finite only if it is positive.
+    """
     if discount.min() == discount.max():
         return float(discount[0])
     rate = -np.linalg.eigvals(generator - np.diag(discount)).real.max()
@@ -262,7 +288,22 @@ class RegimeProcess(ListInputs):
 
 
 def per_regime(process: RegimeProcess, name: str, value: Any, *, complex_ok: bool = False) -> Any:
-    """A function's argument as one finite number a regime. One number serves every regime."""
+    """Check a function's argument that has one finite number a regime.
+
+    Parameters
+    ----------
+    process
+        The process whose regimes are meant.
+    name, value
+        The argument. One number serves every regime.
+    complex_ok
+        Whether the numbers may be complex.
+
+    Returns
+    -------
+    numpy.ndarray
+        One number a regime.
+    """
     try:
         values = np.asarray(value)
         good = values.dtype.kind in ("iufc" if complex_ok else "iuf") and np.isfinite(values).all()
@@ -275,5 +316,16 @@ def per_regime(process: RegimeProcess, name: str, value: Any, *, complex_ok: boo
 
 
 def regime_index(process: RegimeProcess, start_regime: int) -> int:
-    """The position of a regime that is counted from 1."""
+    """Check a regime that is counted from 1.
+
+    Parameters
+    ----------
+    process, start_regime
+        The process, and one of its regimes.
+
+    Returns
+    -------
+    int
+        The regime's position in the process's lists.
+    """
     return check("start_regime", start_regime, integer("", at_least=1, at_most=process.regimes)) - 1

@@ -1,0 +1,1 @@
+CHANGES = {"jump_volatility": 0.05}
