@@ -66,7 +66,7 @@ def total():
 def test_fetch_saves_each_file_under_its_own_path_and_only_once(server, tmp_path):
     assert "stored" in outside.note("schmitt")
     assert server.requests == []
-    assert "downloaded 2 files" in fetch()
+    assert "downloaded 2 of 2 files" in fetch()
     folder = tmp_path / "new/folder/schmitt"
     saved = {p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.parent.rglob("*.*")}
     assert saved == CONTENTS
@@ -76,9 +76,11 @@ def test_fetch_saves_each_file_under_its_own_path_and_only_once(server, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("fault", "cause"), [("altered", "checksum"), ("gone", "404"), ("slow", "connection failed")]
+    ("fault", "cause"), [("altered", "SHA256"), ("gone", "404"), ("slow", "timed out")]
 )
-def test_a_failed_download_says_why_and_leaves_nothing(server, tmp_path, monkeypatch, fault, cause):
+def test_a_failed_download_says_why_and_leaves_no_part_of_a_file(
+    server, tmp_path, monkeypatch, fault, cause
+):
     last = server.served / "code/data/b.csv"
     if fault == "altered":
         last.write_bytes(b"4;6\n")
@@ -88,12 +90,12 @@ def test_a_failed_download_says_why_and_leaves_nothing(server, tmp_path, monkeyp
         server.shutdown()  # The port stays ours, and nothing answers.
         monkeypatch.setattr(outside, "_TIMEOUT_SECONDS", 0.1)
     assert cause in fetch(status=1)
-    assert not (tmp_path / "new").exists()
+    assert {path.name for path in (tmp_path / "new").rglob("*") if path.is_file()} <= {"a.txt"}
 
 
 def test_a_data_folder_that_cannot_be_made_is_named(server, tmp_path):
     (tmp_path / "new").write_text("a file")
-    assert "STRUCTCOCO_DATA" in fetch(status=2)
+    assert "STRUCTCOCO_DATA" in fetch(status=1)
 
 
 def test_an_altered_file_is_refused_until_fetch_replaces_it(server):
@@ -102,11 +104,8 @@ def test_an_altered_file_is_refused_until_fetch_replaces_it(server):
     file.write_text("mine")
     with pytest.raises(InputError, match=r"a\.txt.*checksum differs"):
         outside.stored("schmitt", "total")(total)()
-    refused = CliRunner().invoke(main, ["ledger", "schmitt"])
-    assert (refused.exit_code, "checksum differs" in refused.output) == (2, True)
-    assert "altered" in fetch()
+    assert "downloaded 1 of 2" in fetch()
     assert file.read_bytes() == CONTENTS["code/a.txt"]
-    assert file.with_name("a.txt.altered").read_text() == "mine"
 
 
 def test_only_a_refresh_stores_and_one_without_the_files_keeps_the_store(server, tmp_path):

@@ -10,7 +10,6 @@ import functools
 import hashlib
 import json
 import os
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -41,7 +40,7 @@ class File:
     def local(self) -> Path:
         return outside_folder() / self.paper / self.path
 
-    def found(self) -> str | None:
+    def checksum(self) -> str | None:
         """The checksum of the copy in the data folder, or None if there is none."""
         try:
             return hashlib.sha256(self.local.read_bytes()).hexdigest()
@@ -65,15 +64,15 @@ def files(paper: str) -> list[File]:
 
 def present(paper: str) -> bool:
     """Whether all of a paper's files are in the data folder. An altered one is an error."""
-    found = {file: file.found() for file in files(paper)}
-    for file, checksum in found.items():
+    checksums = {file: file.checksum() for file in files(paper)}
+    for file, checksum in checksums.items():
         if checksum not in (None, file.sha256):
             raise InputError(
                 "",
                 f"{file.local} is not the file that the book used: its SHA-256 checksum differs. "
                 "Run `structcoco fetch` to replace it, or remove it to see the stored results",
             )
-    return None not in found.values()
+    return None not in checksums.values()
 
 
 def path(paper: str, name: str) -> Path:
@@ -91,7 +90,7 @@ def note(paper: str) -> str:
         return ""
     if present(paper):
         return "Results on outside data are computed from the files, whose checksums agree."
-    missing = sum(file.found() is None for file in listed)
+    missing = sum(file.checksum() is None for file in listed)
     return (
         f"Results on outside data are stored ones, not recomputed here: {missing} of the "
         f"{len(listed)} files {'are' if missing > 1 else 'is'} absent. Run `structcoco fetch` to "
@@ -103,59 +102,32 @@ def stamp(*papers: str) -> str:
     """A hash that changes with the papers' files, and without them with the stored results."""
     digest = hashlib.sha256()
     for paper in papers:
-        found = [file.found() for file in files(paper)]
-        digest.update("".join(map(str, found)).encode())
-        for kept in sorted((DATA / paper).glob("stored/*")) if None in found else ():
+        checksums = [file.checksum() for file in files(paper)]
+        digest.update("".join(map(str, checksums)).encode())
+        for kept in sorted((DATA / paper).glob("stored/*")) if None in checksums else ():
             digest.update(kept.name.encode() + kept.read_bytes())
     return digest.hexdigest()[:12]
 
 
 def fetch(paper: str) -> list[str]:
-    """Download the files that are absent or altered, all or none. Returns what there is to say."""
-    wanted = [file for file in files(paper) if file.found() != file.sha256]
-    folder = outside_folder()
-    if not wanted:
-        return [f"{paper}: all {len(files(paper))} files are already in {folder / paper}"]
-    new = [parent for parent in (folder, *folder.parents) if not os.path.exists(parent)]
-    said = []
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".staging-", dir=folder) as staging:
-            copies = [_download(file, Path(staging)) for file in wanted]
-            for file, copy in zip(wanted, copies, strict=True):
-                file.local.parent.mkdir(parents=True, exist_ok=True)
-                if file.local.exists():
-                    aside = file.local.replace(f"{file.local}.altered")
-                    said.append(f"{file.path} had been altered; that copy is kept as {aside}")
-                copy.replace(file.local)
-    except OSError as error:
-        raise InputError("STRUCTCOCO_DATA", f"cannot write in {folder}: {error.strerror}") from None
-    finally:
-        for parent in new:
-            with suppress(OSError):  # Only an empty folder can go.
-                parent.rmdir()
-    count = f"{len(wanted)} file{'s' * (len(wanted) > 1)}"
-    return [*said, f"{paper}: downloaded {count} to {folder / paper}"]
-
-
-def _download(file: File, staging: Path) -> Path:
+    """Download the files that are absent or altered, each whole. Returns what there is to say."""
     import pooch
 
+    wanted = [file for file in files(paper) if file.checksum() != file.sha256]
+    folder = outside_folder() / paper
+    if not wanted:
+        return [f"{paper}: all {len(files(paper))} files are already in {folder}"]
+    addresses = {file.path: file.address for file in wanted}
+    store = pooch.create(folder, "", registry=_checksums(paper), urls=addresses)
     pooch.get_logger().setLevel("WARNING")
-    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
-    try:
-        pooch.retrieve(file.address, file.sha256, file.path, staging, downloader=downloader)
-    except OSError as error:  # The errors of requests are of this kind too.
-        response = getattr(error, "response", None)
-        if response is not None:
-            cause = f"the server answered {response.status_code} {response.reason}"
-        else:
-            cause = error.strerror or f"the connection failed ({type(error).__name__})"
-    except ValueError:
-        cause = "what arrived is not the file that the book used: its SHA-256 checksum differs"
-    else:
-        return staging / file.path
-    raise StructCocoError(f"cannot fetch {file.address}: {cause}. Nothing was saved")
+    for file in wanted:
+        try:
+            store.fetch(file.path, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS))
+        except (OSError, ValueError) as error:  # Of the network, the disk or the checksum.
+            raise StructCocoError(
+                f"cannot fetch {file.address} to {folder}, which STRUCTCOCO_DATA sets: {error}"
+            ) from None
+    return [f"{paper}: downloaded {len(wanted)} of {len(files(paper))} files to {folder}"]
 
 
 def stored(paper: str, name: str) -> Callable[[Callable[[], Any]], Callable[[], Any]]:
@@ -170,9 +142,11 @@ def stored(paper: str, name: str) -> Callable[[Callable[[], Any]], Callable[[], 
         def result() -> Any:
             if not present(paper):
                 return load(paper, name)["result"]
-            found = _plain(function())
-            keep(paper, name, function=f"{function.__module__}:{function.__name__}", result=found)
-            return found
+            computed = _plain(function())
+            keep(
+                paper, name, function=f"{function.__module__}:{function.__name__}", result=computed
+            )
+            return computed
 
         return result
 
@@ -183,9 +157,9 @@ def load(paper: str, name: str) -> dict[str, Any]:
     """A stored record. It must have been made from the files that the project lists."""
     record = stored_path(paper, f"{name}.json")
     with suppress(OSError, ValueError, KeyError):
-        found = json.loads(record.read_text(encoding="utf-8"))
-        if found["checksums"] == _checksums(paper):
-            return dict(found)
+        content = json.loads(record.read_text(encoding="utf-8"))
+        if content["checksums"] == _checksums(paper):
+            return dict(content)
     cause = f"{record} is missing, damaged, or was made from other files"
     raise StructCocoError(f"{cause}: run `structcoco fetch`, and in a checkout `make refresh`")
 

@@ -37,14 +37,9 @@ def test_text_is_escaped_only_where_the_encoding_needs_it(encoding, shown):
     assert shown in done.stdout.decode(encoding)
 
 
-def test_json_stays_exact_and_says_on_the_other_stream_that_results_are_stored(
-    tmp_path, monkeypatch
-):
-    monkeypatch.setenv("STRUCTCOCO_DATA", str(tmp_path))
+def test_json_stays_exact():
     done = command("ledger", "schmitt", "--json", encoding="cp1252")
     assert json.loads(done.stdout)[0]["what"] == "√dt, σ, x₀, −1, 銀"
-    assert b"stored" in done.stderr
-    assert b"stored" in command("ledger", "schmitt").stdout
 
 
 @pytest.mark.parametrize("arguments", [("--help",), ("ledger", "meng")])
@@ -53,7 +48,7 @@ def test_a_closed_pipe_ends_quietly(arguments):
     os.close(reader)
     with open(writer, "wb") as closed:
         done = command(*arguments, stdout=closed)
-    assert done.stderr.replace(b"Checking meng", b"").strip() == b""
+    assert done.stderr == b""
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")

@@ -24,7 +24,7 @@ class Bond(Inputs):
     face: float = number("", default=100.0, unit="face")
     quote: float = number("", default=None, unit="bond price", headers=("price", "last"))
     margin: float = decimal("", default=0.0, headers=("reset spread",))
-    frequency: int = integer("", default=2, words={"annual": 1, "S/A": 2})
+    frequency: int = integer("", default=2, words={"annual": 1, "S/A": 2, "3m": 4})
     reset: float = number("", default=5.0, unit="years")
     window: int = integer("", default=0, unit="months")
     maturity: datetime.date = date("", default=None, words={"perpetual": None, "-": None})
@@ -57,6 +57,7 @@ def read(*rows):
         ({"Last (%)": 78, "face": 25}, {"quote": 19.5, "face": 25}),
         ({"quote": 90, "last": 80}, {"quote": 90}),
         ({"frequency": "ANNUAL"}, {"frequency": 1}),
+        ({"frequency": "3M", "margin": "NA"}, {"frequency": 4}),
         ({"reset": "3M", "window": "0.5y"}, {"reset": 0.25, "window": 6}),
         ({"reset": "10 years", "window": "6 months"}, {"reset": 10, "window": 6}),
         ({"maturity": "Perpetual"}, {}),
@@ -83,6 +84,7 @@ def test_a_typed_row_is_the_clean_one(typed, meant):
         ({"margin": "$4"}, "margin: .* no such unit"),
         ({"reset": "5%"}, "reset: .* no such unit"),
         ({"Margin (%)": 0.045}, "margin: is unclear under 'Margin .%.'"),
+        ({"margin": "n/a"}, "margin: must be a number"),
         ({"frequency": "often"}, "frequency: must be a number"),
         ({"last": 90, "Price": 80}, "quote: has two columns"),
         ({"Leverage (%)": 93}, "Leverage .%.: give the assets"),

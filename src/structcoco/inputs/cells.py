@@ -144,20 +144,14 @@ def _number_column(cells: pd.Series, spec: Spec, mark: str | None) -> Column:
     header_unit = HEADER_UNIT.search(str(cells.name))
     if not header_unit and (plain := _plain_numbers(cells, mark)) is not None:
         return Column(plain, np.broadcast_to("", len(cells)), {})
-    words = _words(spec)
 
     def read(cell: Any) -> Amount:
-        try:
-            amount = parse_amount(cell, mark)
-        except ValueError:
-            if squeezed(cell) not in words:
-                raise
-            return Amount(words[squeezed(cell)])
+        amount = parse_amount(cell, mark)
         if header_unit and not amount.unit:
             amount = parse_amount(f"{amount.value:.15e}{header_unit[1]}", ".")
         return _in_unit(amount, spec, cell)
 
-    column = by_cell(cells, read)
+    column = by_cell(cells, partial(_value_or_word, read, spec))
     column.values = column.values.astype(float)
     # Under "Coupon (%)" a bare 6.75 is a percentage, but a column of 0.0675 might be either.
     if header_unit and 0 < pd.Series(column.values).abs().max() < read_number("1" + header_unit[1]):
@@ -193,11 +187,18 @@ def _in_unit(amount: Amount, spec: Spec, cell: Any) -> Amount:
     return amount
 
 
-def _words(spec: Spec) -> dict[str, Any]:
-    """The value of each word that a cell may hold. R writes NA for a blank."""
-    usual = _FLAGS if spec.kind == "flag" else {option: option for option in spec.options}
-    words = {"": None, "NA": None} | usual | dict(spec.words)
-    return {squeezed(word): value for word, value in words.items()}
+def _value_or_word(read: Callable[[Any], Amount], spec: Spec, cell: Any) -> Amount:
+    """What `read` makes of a cell, or else the value of the word in it. R writes NA for a blank."""
+    try:
+        return read(cell)
+    except ValueError:
+        if as_text(cell) in ("", "NA"):
+            return Amount(None)
+        usual = _FLAGS if spec.kind == "flag" else {option: option for option in spec.options}
+        for word, value in {**usual, **spec.words}.items():
+            if squeezed(word) == squeezed(as_text(cell)):
+                return Amount(value)
+        raise
 
 
 def _other_column(cells: pd.Series, spec: Spec, read_date: Callable[[str], Any] = str) -> Column:
@@ -205,20 +206,17 @@ def _other_column(cells: pd.Series, spec: Spec, read_date: Callable[[str], Any] 
 
     A label in another case or spacing takes its first spelling.
     """
-    words = _words(spec)
     spellings: dict[str, str] = {}
 
-    def read(cell: Any) -> Any:
+    def read(cell: Any) -> Amount:
         text = as_text(cell)
-        if spec.kind == "text":  # NA may well be an issuer's name.
-            return spellings.setdefault("".join(text.casefold().split()), text) or None
-        if squeezed(text) in words:
-            return words[squeezed(text)]
+        if spec.kind == "text":
+            return Amount(spellings.setdefault("".join(text.casefold().split()), text) or None)
         if spec.kind == "date":
-            return str(read_date(text))
-        return spec.clean("", _nested(cell)).tolist() if spec.ndim else spec.clean("", cell)
+            return Amount(str(read_date(text)))
+        return Amount(spec.clean("", _nested(cell)).tolist() if spec.ndim else spec.clean("", cell))
 
-    return by_cell(cells, lambda cell: Amount(read(cell)))
+    return by_cell(cells, partial(_value_or_word, read, spec))
 
 
 def _nested(cell: Any, depth: int = 0) -> Any:
