@@ -24,9 +24,9 @@ _FIRST_LINE = b'{"structcoco_checkpoint": 1}\n'
 
 def _plain(item: Any) -> Any:
     """An array, a model's inputs or a date, as JSON can hold it."""
-    if hasattr(item, "tolist"):
-        return item.tolist()
-    return item.as_dict() if hasattr(item, "as_dict") else str(item)
+    return (
+        item.tolist() if hasattr(item, "tolist") else getattr(item, "__dict__", None) or str(item)
+    )
 
 
 class Checkpoint:
@@ -42,8 +42,7 @@ class Checkpoint:
         self._rows: dict[str, Any] = {}
         data = b""
         try:
-            if optional:
-                path.parent.mkdir(parents=True, exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             data = path.read_bytes() if path.exists() else b""
             if not _FIRST_LINE.startswith(data[: len(_FIRST_LINE)]):
                 raise InputError("checkpoint", f"{path} is another kind of file; choose a new name")

@@ -1,6 +1,5 @@
 """Evaluating cases through a `concurrent.futures.Executor`. One failure stops no other case."""
 
-import math
 import queue
 import time
 from collections import deque
@@ -43,12 +42,10 @@ def attempt(evaluate: Evaluate, inputs: Any) -> Outcome:
     return results
 
 
-def _finite(result: Any) -> bool:
+def _finite(result: Any) -> Any:
     if isinstance(result, list):
         return all(map(_finite, result))
-    if isinstance(result, np.ndarray):
-        return bool(np.isfinite(result).all())
-    return not isinstance(result, float) or math.isfinite(result)
+    return not isinstance(result, float | np.ndarray) or np.isfinite(result).all()
 
 
 def _attempt_some(version: str, evaluate: Evaluate, cases: list) -> list[tuple[int, Outcome]]:

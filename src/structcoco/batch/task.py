@@ -1,9 +1,9 @@
 """From a table of cases to a table of results."""
 
 import sys
-from collections import defaultdict
 from concurrent.futures import Executor
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -85,11 +85,8 @@ class Task:
                 groups.append((positions, inputs))
         if progress and (done := count - self._left.sum()):
             print(f"Resuming: {done:,} of {count:,} rows are done", file=sys.stderr)
-        shown = progress and len(groups) > 1
-        interval = 0.1 if shown and sys.stderr.isatty() else 10
-        bar = tqdm(
-            total=self._left.sum(), unit="case", delay=1, mininterval=interval, disable=not shown
-        )
+        hidden = not progress or len(groups) < 2
+        bar = tqdm(total=self._left.sum(), unit="case", delay=1, mininterval=2, disable=hidden)
 
         def keep(index: int, outcome: Outcome) -> None:
             positions, inputs = groups[index]
@@ -115,9 +112,10 @@ class Task:
 
     def _together(self) -> list[tuple[np.ndarray, Any]]:
         """The rows that agree in `model.together`, as one case each, wherever they stand."""
-        groups: dict[Any, dict[int, Any]] = defaultdict(dict)
+        groups: dict[Any, dict[int, Any]] = {}
         for (position,), inputs in self.cases.groups:
-            groups[tuple(getattr(inputs, name) for name in self.model.together)][position] = inputs
+            label = attrgetter(*self.model.together)(inputs)
+            groups.setdefault(label, {})[position] = inputs
         return [(np.array(list(rows)), tuple(rows.values())) for rows in groups.values()]
 
     def _store(self, positions: np.ndarray, inputs: Any, outcome: Outcome) -> None:

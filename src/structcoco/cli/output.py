@@ -8,12 +8,11 @@ import os
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -45,33 +44,22 @@ def check_rows(out: Path | None, rows: int) -> None:
         raise InputError("--out", f"a worksheet holds {MAX_ROWS:,} rows; write CSV instead")
 
 
-@contextmanager
-def staging(out: Path) -> Iterator[Path]:
-    """A name for a draft, beside the file that it will become."""
+def write(table: pd.DataFrame, out: Path) -> None:
+    """Write in the format of the suffix. LaTeX takes its caption from ``table.attrs``."""
+    check_rows(out, len(table))
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".staging-", dir=out.resolve().parent) as folder:
-            yield Path(folder, out.name)
+            draft = Path(folder, out.name)
+            with draft.open("wb") as file:
+                _WRITERS[out.suffix.lower()](table, file)
+                file.flush()
+                os.fsync(file.fileno())
+            if out.exists():
+                draft.chmod(out.stat().st_mode)
+            draft.replace(out.resolve())
     except OSError as error:
         raise InputError("--out", f"cannot write {out}: {error.strerror or error}") from None
-
-
-def write(table: pd.DataFrame, out: Path, caption: str = "") -> None:
-    """Write in the format of the suffix. Only LaTeX has a `caption`."""
-    check_rows(out, len(table))
-    with staging(out) as draft:
-        with draft.open("wb") as file:
-            if out.suffix.lower() == ".tex":
-                label = "tab:" + re.sub("[^A-Za-z0-9]+", "-", out.stem)
-                text = readable(table).latex(caption=escape.latex(caption), label=label)
-                file.write(text.encode())
-            else:
-                _WRITERS[out.suffix.lower()](table, file)
-            file.flush()
-            os.fsync(file.fileno())
-        if out.exists():
-            draft.chmod(out.stat().st_mode)
-        draft.replace(out.resolve())
 
 
 def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
@@ -83,7 +71,7 @@ def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
 
 def _json(value: Any) -> str:
     """JSON has no infinite number, so one is written as text."""
-    text = json.dumps(value, default=lambda item: getattr(item, "tolist", item.__str__)())
+    text = json.dumps(value, default=str)
     return json.dumps(json.loads(text, parse_constant=str)) if re.search("Inf|NaN", text) else text
 
 
@@ -115,7 +103,7 @@ def _flat(cell: Any) -> str:
     """Text. A list is JSON for numbers, which the reader takes back, and plain for names."""
     if isinstance(cell, list) and all(isinstance(item, str) for item in cell):
         return ", ".join(cell)
-    return _json(cell) if isinstance(cell, list | dict | np.ndarray) else str(cell)
+    return _json(cell) if isinstance(cell, list | dict) else str(cell)
 
 
 def _as_text(column: pd.Series) -> pd.Series:
@@ -137,6 +125,12 @@ def _write_parquet(table: pd.DataFrame, file: BinaryIO) -> None:
     # Searching results for repeats would take longer than computing them.
     repeating = list(table.select_dtypes(exclude=float))
     table.apply(of_one_type).to_parquet(file, index=False, use_dictionary=repeating)
+
+
+def _write_latex(table: pd.DataFrame, file: BinaryIO) -> None:
+    label = "tab:" + re.sub("[^A-Za-z0-9]+", "-", Path(file.name).stem)
+    caption = escape.latex(table.attrs.get("caption", "Results"))
+    file.write(readable(table).latex(caption=caption, label=label).encode())
 
 
 def _write_xlsx(table: pd.DataFrame, file: BinaryIO) -> None:
@@ -177,5 +171,5 @@ _WRITERS: dict[str, Any] = {
     ".xlsx": _write_xlsx,
     ".parquet": _write_parquet,
     ".json": lambda table, file: file.writelines(map(str.encode, json_lines(table))),
-    ".tex": None,
+    ".tex": _write_latex,
 }

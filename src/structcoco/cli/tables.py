@@ -17,7 +17,6 @@ from structcoco.batch.task import Task
 from structcoco.cli import output
 from structcoco.cli.extras import require
 from structcoco.errors import InputError, StructCocoError
-from structcoco.inputs.table import as_text
 from structcoco.locations import cache_folder
 from structcoco.numerics.jit import announce_compiling
 
@@ -55,9 +54,6 @@ def run(
         model, file, calibrating, check_count=partial(output.check_rows, out), **options
     )
     count = len(task.cases.rows)
-    if out:
-        with output.staging(out):  # Try the folder before the work, and after any bad input.
-            pass
     automatic = not checkpoint
     if task.model.vectorised:
         checkpoint = None
@@ -74,10 +70,8 @@ def run(
         if task.stopped:
             raise StructCocoError(f"{task.stopped}.{kept}")
         table = task.beside_cases(results)
-        if out and out.suffix.lower() == ".tex":
-            output.write(_for_latex(task, results), out, _caption(task))
-        elif out:
-            output.write(table, out)
+        if out:
+            output.write(_for_latex(task, results) if out.suffix.lower() == ".tex" else table, out)
         if as_json:
             sys.stdout.writelines(output.json_lines(table))
         elif not out:
@@ -102,16 +96,16 @@ def _differing(given: pd.DataFrame) -> list[Any]:
 
 
 def _for_latex(task: Task, results: pd.DataFrame) -> pd.DataFrame:
-    differing = task.cases.table[_differing(task.cases.table)]
-    return differing.drop(columns=results, errors="ignore").join(_starred(results))
-
-
-def _caption(task: Task) -> str:
-    """The model, and the inputs that all rows share."""
-    given = task.cases.table
-    shared = given.drop(columns=_differing(given) + task.cases.carried).iloc[0].dropna()
-    listed = ", ".join(f"{name} {as_text(cell)}" for name, cell in shared.items())
-    return f"{task.model.title}. Common inputs: {listed or 'none'}."
+    """What tells the rows apart, and the results. The caption gives the other inputs."""
+    given = task.cases.table.drop(
+        columns=task.result_names & {*task.cases.carried, *results}, errors="ignore"
+    )
+    differing = _differing(given)
+    shared = given.drop(columns=differing).iloc[0].dropna()
+    listed = ", ".join(f"{name} {cell}" for name, cell in shared.items())
+    table = given[differing].join(_starred(results))
+    table.attrs["caption"] = f"{task.model.title}. In every case: {listed}."
+    return table
 
 
 def _print(task: Task, results: pd.DataFrame) -> None:

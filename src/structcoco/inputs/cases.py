@@ -77,11 +77,8 @@ def read_records(
     cases = read_cases(
         path, inputs_class, decimal=decimal, encoding=encoding, sheet=sheet, day_first=day_first
     )
-    carried = {name: cases.table[name].tolist() for name in cases.carried}
-    return [
-        (inputs, {name: as_text(cells[position]) for name, cells in carried.items()})
-        for (position,), inputs in cases.groups
-    ]
+    others = cases.table[cases.carried].astype(object).map(as_text).to_dict("index")
+    return [(inputs, others[position]) for (position,), inputs in cases.groups]
 
 
 def read_cases(
@@ -134,7 +131,7 @@ def read_cases(
                 for row in body.index[rows if problem.row is None else rows[[problem.row]]]
             ]
     if problems:
-        raise InputError(sorted(problems, key=lambda p: (p.row is not None, p.row or 0)))
+        raise InputError(sorted(problems, key=lambda p: p.row or 0))
 
     names = {place: name for name, place in places.items()}
     kept: dict[Any, Any] = {}
@@ -154,7 +151,7 @@ def read_cases(
 
 def _table(source: Source, locate: Locator, encoding: str | None, sheet: str | None) -> Table:
     if isinstance(source, pd.DataFrame):
-        numbered = source.index.dtype in (np.int64, np.int32)
+        numbered = source.index.dtype == int
         return Table.of_frame(source if numbered else source.reset_index(drop=True))
     if isinstance(source, str | os.PathLike):
         return read_table(source, locate, encoding, sheet)

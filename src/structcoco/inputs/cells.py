@@ -52,7 +52,7 @@ class Column:
 
     values: np.ndarray
     units: np.ndarray
-    refused: dict[int, str]
+    refused: dict[Any, str]
 
 
 def read_columns(

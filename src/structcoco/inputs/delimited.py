@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from structcoco.errors import InputError, Problem
-from structcoco.inputs.table import HEADER_SEARCH, Locator, Rows, Table, check_size
+from structcoco.inputs.table import HEADER_SEARCH, Locator, Table, check_size
 
 # The csv module reads no longer cell, and an open quotation mark makes one of all that follows.
 _START = 130_000
@@ -50,7 +50,7 @@ def _tabbed(text: str) -> str:
     return "\n".join("\t".join(_SPACED_CELL.findall(line)) for line in text.splitlines())
 
 
-def _rows(text: str, delimiter: str) -> Rows:
+def _rows(text: str, delimiter: str) -> list[list[str]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     return list(islice(reader, HEADER_SEARCH))
 
@@ -60,7 +60,8 @@ def _cells(text: str, delimiter: str, width: int) -> pd.DataFrame:
     uneven = {}
 
     def set_aside(row: Any) -> str:
-        uneven[row.number] = [cell.strip() or None for cell in _rows(row.text, delimiter)[0]]
+        cells = _rows(row.text, delimiter)[0]
+        uneven[row.number] = {place: cell.strip() or None for place, cell in enumerate(cells)}
         return "skip"
 
     names = [str(place) for place in range(width)]

@@ -131,14 +131,15 @@ def _stata(data: bytes) -> pa.Table:
     with warnings.catch_warnings(action="ignore"):  # pandas warns of labels that it reads in order.
         frame = pd.read_stata(io.BytesIO(data))
     # pandas gives floats for integers with a gap.
-    return pa.Table.from_pandas(frame.convert_dtypes(convert_floating=False), preserve_index=False)
+    return pa.Table.from_pandas(frame.convert_dtypes(), preserve_index=False)
 
 
 def _from_arrow(table: pa.Table) -> pd.DataFrame:
     frame = table.to_pandas(integer_object_nulls=True, ignore_metadata=True)
+    for field in filter(lambda field: field.type.num_fields, table.schema):  # Lists, not arrays.
+        frame[field.name] = pd.Series(table[field.name].to_pylist(), dtype=object)
     # Single precision goes by its shortest digits: 0.06, and not 0.0599999987.
     for name, column in frame.select_dtypes("float32").items():
         frame[name] = column.astype(str).astype(float)
-    frame = frame.astype(dict.fromkeys(frame.select_dtypes("category"), object))
     # pandas saves the row numbers of a filtered DataFrame as a column.
     return frame.drop(columns=frame.select_dtypes(int).filter(["__index_level_0__"]))

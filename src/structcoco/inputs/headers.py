@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import MISSING, Field
 
 from structcoco.errors import InputError, Problem
-from structcoco.inputs.table import Locator, Rows, key, note, squeezed
+from structcoco.inputs.table import Locator, key, note, squeezed
 
 Fields = Mapping[str, Field]
 
@@ -36,7 +36,7 @@ def header_locator(fields: Fields) -> Locator:
     """The header is the first of the rows that name the most inputs."""
     meanings = _meanings(fields)
 
-    def locate(rows: Rows) -> tuple[int, int]:
+    def locate(rows: Sequence) -> tuple[int, int]:
         scores = [len(meanings.keys() & map(squeezed, row)) for row in rows] or [0]
         return max(scores), scores.index(max(scores)) + 1
 

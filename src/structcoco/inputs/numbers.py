@@ -5,14 +5,12 @@ import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Real
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from structcoco.errors import InputError
 from structcoco.inputs.table import Percent
-
-Choice = TypeVar("Choice")
 
 _CURRENCY = r"[A-Z]{0,2}[$€£¥₹]|GB[Xpx]|USD|EUR|GBP|CAD|CHF|JPY|AUD|HKD|SGD|SEK|NOK|DKK"
 _CELL = re.compile(
@@ -32,11 +30,7 @@ _UNITS = {
     "¥": "JPY",
     "US$": "USD",
     "C$": r"CAD|CA\$",
-    "A$": r"AUD|AU\$",
-    "HK$": "HKD",
-    "S$": "SGD",
 }
-_POWERS = {"%": -2, "pence": -2}
 _SPELLINGS = str.maketrans("−–’", "--'", "\u200b")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # Both are written for a decimal point. A decimal comma is first swapped with it.
@@ -75,7 +69,7 @@ def read_number(cell: Any, name: str = "") -> float:
     return value / 12 if unit == "months" else value
 
 
-def settle(proofs: Mapping[Any, set[Choice]]) -> dict[Any, Choice | None]:
+def settle(proofs: Mapping[str, set]) -> dict[str, Any]:
     """For each column, the convention that its own cells prove, or else the rest of the table's."""
     overall = set().union(*proofs.values())
     settled = {name: list(own or overall) for name, own in proofs.items()}
@@ -111,7 +105,7 @@ def parse_amount(cell: Any, mark: str | None) -> Amount:
 
     A number that makes sense only with the other decimal mark is read that way.
     """
-    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and abs(cell) < 1e308:
+    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and len(str(cell)) < 300:
         return Amount(float(cell), "%" if isinstance(cell, Percent) else "")
     refusal = f"must be a number, got {cell!r:.100}"
     if not isinstance(cell, str) or len(cell) > 100 or re.search("[⁰-₟²³¹]", cell):
@@ -138,6 +132,6 @@ def parse_amount(cell: Any, mark: str | None) -> Amount:
     size = Decimal(re.sub("[,' ]", "", pointed)) + Decimal(match["parts"] or 0) / int(
         match["whole"] or 1
     )
-    power = int(match["power"] or 0) + (-4 if typed[:2].lower() == "bp" else _POWERS.get(unit, 0))
-    value = float(f"{size:f}e{power}")
+    places = 4 if re.match("[bB]", typed) else 2 if unit in ("%", "pence") else 0
+    value = float(f"{size:f}e{int(match['power'] or 0) - places}")
     return Amount(-value if sign in ("-", "()") else value, unit)

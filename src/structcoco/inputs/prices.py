@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import textwrap
 import zoneinfo
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -96,8 +97,7 @@ def read_prices(
 
 
 def _some(items: Sequence[Any]) -> str:
-    more = f" and {len(items) - 5:,} more" if len(items) > 5 else ""
-    return ", ".join(map(str, items[:5])) + more
+    return textwrap.shorten(", ".join(map(str, items)), 160, placeholder=" and more")
 
 
 def _skipped(rows: pd.DataFrame) -> Iterator[str]:

@@ -11,7 +11,6 @@ from structcoco.errors import InputError, Problem
 from structcoco.inputs.dates import readings
 from structcoco.inputs.numbers import parse_amount
 from structcoco.inputs.table import (
-    Rows,
     Table,
     as_text,
     key,
@@ -22,6 +21,12 @@ from structcoco.inputs.table import (
 # How data vendors, R, Stata and SAS mark a day without a price.
 NO_PRICE = re.compile(
     r"(?i)|null|none|nan|nd|<na>|#?n[/.]?[av]\.?|#n/a .*|[-–—]+|\.+|\.[a-z]|:|k\.a\."
+)
+
+# Two digits or more, with no word but a month, and not a time alone.
+_DATE_LIKE = re.compile(
+    r"(?i)(?=.*\d.*\d)(?!\d\d?:)"
+    r"(?:[\d\W]|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+|[a-z]{1,2}(?![a-z]))++"
 )
 
 # What titles mean, in the languages that European vendors use.
@@ -61,11 +66,14 @@ class Series(NamedTuple):
         Its position, and that of the dates that belong to it.
     titles
         What stands above it: its own title, then any other label, such as the security's name.
+    words
+        Its own title, without case, accents or punctuation.
     """
 
     place: int
     dates: int
     titles: list[str]
+    words: str
 
 
 def _words(title: str) -> str:
@@ -80,10 +88,7 @@ def is_date(text: str) -> bool:
 
 def tries_to_be_a_date(text: str) -> bool:
     """A date, a count of days, or a mistyped one such as 2016-02-30. Not a label or a time."""
-    rest = re.sub(
-        r"(?i)\d\d?:\d\d.*|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*", "", text
-    )
-    return is_date(text) or bool(re.search(r"\d.*\d", rest) and not re.search(r"[^\W\d]{3}", rest))
+    return is_date(text) or bool(_DATE_LIKE.fullmatch(text))
 
 
 def _is_number(text: str) -> bool:
@@ -100,7 +105,7 @@ def _is_header(row: Collection[str]) -> bool:
     return len(titles) > 1 and names_dates and not any(map(is_date, titles))
 
 
-def locate(rows: Rows) -> tuple[int, int]:
+def locate(rows: Collection) -> tuple[int, int]:
     """A `Locator`. Prices start below a header of dates, or else at the first date with one."""
     texts = [[*map(as_text, row[:30])] for row in rows]
     priced = [
@@ -159,7 +164,8 @@ def find_series(table: Table, header: pd.Series) -> list[Series]:
     for place in numeric:
         above = [header[place], *labels[place], f"column {place + 1}"]
         titles = [title for title in above if title and not _DATES.fullmatch(_words(title))]
-        series.append(Series(place, max((d for d in dates if d < place), default=dates[0]), titles))
+        left = max((column for column in dates if column < place), default=dates[0])
+        series.append(Series(place, left, titles, _words(titles[0])))
     return series
 
 
@@ -173,9 +179,6 @@ def full_name(one: Series, among: list[Series]) -> str:
 def choose(among: list[Series], wanted: str | None) -> Series:
     """The series of that name, or else the one that is evidently the price."""
 
-    def titled(one: Series, pattern: re.Pattern[str]) -> bool:
-        return bool(pattern.fullmatch(_words(one.titles[0])))
-
     def answers_to(one: Series) -> list[str]:
         own = one.titles[0]
         return [squeezed(name) for t in one.titles for name in (t, f"{t} {own}", f"{own} {t}")]
@@ -184,10 +187,10 @@ def choose(among: list[Series], wanted: str | None) -> Series:
         exact = [one for one in among if squeezed(one.titles[0]) == squeezed(wanted)]
         fitting = exact or [one for one in among if squeezed(wanted) in answers_to(one)]
     else:
-        fitting = [one for one in among if not titled(one, _NEVER_THE_PRICE)]
+        fitting = [one for one in among if not _NEVER_THE_PRICE.fullmatch(one.words)]
     if len(fitting) > 1 and len({one.dates for one in fitting}) == 1:
-        others = [one for one in fitting if not titled(one, _BESIDE_THE_PRICE)]
-        fitting = [one for one in fitting if titled(one, _THE_PRICE)] or others
+        others = [one for one in fitting if not _BESIDE_THE_PRICE.fullmatch(one.words)]
+        fitting = [one for one in fitting if _THE_PRICE.fullmatch(one.words)] or others
     if len(fitting) != 1:
         names = ", ".join(full_name(one, among) for one in among) or "none has numbers"
         raise InputError("column", f"must name one column of prices among: {names}")

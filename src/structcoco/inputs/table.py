@@ -17,8 +17,7 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 1_000
 HEADER_SEARCH = 400
 
-Rows = list[list[Any]]
-Locator = Callable[[Rows], tuple[int, int]]
+Locator = Callable[[Any], tuple[int, int]]
 """From a file's first rows: how like the table sought they are, and how many precede its body."""
 
 _FORMULA_GUARD = re.compile(r"'(?=[ ']*[-=+@\t\r])")

@@ -37,21 +37,21 @@ def read_workbook(data: bytes, locate: Locator, name: str | None) -> Table:
     with warnings.catch_warnings(action="ignore"):  # Of charts, styles and the like.
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheet = _choose({sheet.title: sheet for sheet in book.worksheets}, locate, name)
-        rows = _rows(sheet)
-    above = locate(list(rows.values())[:HEADER_SEARCH])[1]
-    cells = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
+        cells = _cells(sheet)
+    above = locate(cells[:HEADER_SEARCH].to_numpy())[1]
+    header_row = max(cells.index[:above], default=0)
     # openpyxl's streaming reader tells neither which cells are formulas nor which are merged.
     with sheet._get_source() as source:
         xml = source.read()
     if re.search(rb"[<:](f|mergeCell)\b", xml):
-        cells = _marked(cells, ElementTree.fromstring(xml), above, bool(uncalculated))
-    return Table(cells.iloc[:above], cells.iloc[above:], None)
+        cells = _marked(cells, ElementTree.fromstring(xml), header_row, bool(uncalculated))
+    return Table(cells.loc[:header_row], cells.loc[header_row + 1 :], None)
 
 
 def _choose(sheets: dict[str, Any], locate: Locator, name: str | None) -> Any:
     if name is None:
         scores = {
-            title: locate(list(_rows(sheet, HEADER_SEARCH).values()))[0]
+            title: locate(_cells(sheet, HEADER_SEARCH).to_numpy())[0]
             for title, sheet in sheets.items()
             if sheet.sheet_state == "visible"
         }
@@ -64,17 +64,16 @@ def _choose(sheets: dict[str, Any], locate: Locator, name: str | None) -> Any:
     return sheets[name]
 
 
-def _rows(sheet: Any, last: int | None = None) -> dict[int, list[Any]]:
-    """The rows that hold anything, by number."""
+def _cells(sheet: Any, last: int | None = None) -> pd.DataFrame:
+    """The rows that hold anything."""
     sheet.reset_dimensions()  # Some programs state them wrongly.
-    rows = {}
-    for number, row in enumerate(sheet.iter_rows(max_row=last), start=1):
-        cells = [None if cell.value is None else _plain(cell) for cell in row[:MAX_COLUMNS]]
-        if cells.count(None) < len(cells):
-            while cells[-1] is None:
-                cells.pop()
-            rows[number] = cells
-    return rows
+    rows: dict = {}
+    for row in sheet.iter_rows(max_row=last):
+        for cell in row[:MAX_COLUMNS]:
+            if cell.value is not None:
+                rows.setdefault(cell.row, {})[cell.column - 1] = _plain(cell)
+    cells = pd.DataFrame(rows.values(), rows, dtype=object)
+    return cells.reindex(columns=range(max(cells, default=0) + 1)).astype(object)
 
 
 def _plain(cell: Any) -> Any:
@@ -88,19 +87,20 @@ def _plain(cell: Any) -> Any:
     return value
 
 
-def _marked(cells: pd.DataFrame, sheet: Any, above: int, uncalculated: bool) -> pd.DataFrame:
+def _marked(cells: pd.DataFrame, sheet: Any, header_row: int, uncalculated: bool) -> pd.DataFrame:
     """The cells, with those that only look blank filled in."""
     placeholders = ("", "0") if uncalculated else ("",)
     for cell in sheet.iterfind(".//{*}c[{*}f]"):
         saved = cell.findtext("{*}v")
         row, column = coordinate_to_tuple(cell.get("r"))
         # Empty text is a result.
-        if saved is None or (saved in placeholders and cell.get("t") != "str"):
+        unsaved = saved is None or (saved in placeholders and cell.get("t") != "str")
+        if unsaved and column - 1 in cells:
             cells.loc[row, column - 1] = _UNSAVED
-    cells = cells.sort_index().sort_index(axis=1)
+    cells = cells.sort_index()
     for merged in sheet.iterfind(".//{*}mergeCell"):
         left, top, right, bottom = range_boundaries(merged.get("ref"))
-        if top in cells.index[above:] and left - 1 in cells:
+        if top > header_row and top in cells.index and left - 1 in cells:
             # A cell merged down several rows speaks for all of them. A note across one is blank.
             cells.loc[top:bottom, left - 1] = cells.loc[top, left - 1]
             if cells.loc[top].count() > 1:
