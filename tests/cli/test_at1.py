@@ -72,10 +72,14 @@ def test_the_terminal_shows_no_result_of_an_earlier_run(run):
     assert run("value", "at1", "b.csv").stdout == run("value", "at1", "a.csv").stdout
 
 
-def test_other_models_say_that_they_ignore_a_call():
-    bonds = structcoco.example("equity-derivative").assign(first_call_date="2027-06-23")
+def test_other_models_ignore_a_call_aloud_or_refuse_it():
+    call = {"first_call_date": "2027-06-23"}
     with pytest.warns(StructCocoWarning, match="ignores first_call_date; the model at1"):
-        structcoco.value("equity-derivative", bonds)
+        structcoco.value("hilscher-raviv", structcoco.example("hilscher-raviv").assign(**call))
+    with pytest.raises(InputError, match="have no call"):
+        structcoco.value(
+            "equity-derivative", structcoco.example("equity-derivative").assign(**call)
+        )
 
 
 def test_a_calibration_keeps_its_order_resumes_and_can_be_valued(run, monkeypatch):
@@ -118,6 +122,7 @@ def test_the_terminal_marks_unidentified_values_where_they_stand(run):
 def test_bonds_with_no_share_are_fitted_and_valued_from_their_terms_and_prices():
     bonds = structcoco.example("calibrate-at1").drop(columns=["share_price", "share_volatility"])
     fitted = structcoco.calibrate(bonds, model="at1")
+    assert "trigger_price" not in fitted and "left_out_error" not in fitted
     valued = structcoco.value("at1", fitted)
     assert valued["clean_price"].tolist() == pytest.approx(fitted["clean_price"].tolist())
     alone = structcoco.value("at1", bonds.dropna())

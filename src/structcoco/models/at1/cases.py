@@ -174,6 +174,7 @@ def calibration(fit: Sequence[str] | None = None, left_out: bool = False) -> Mod
         example=_FIT_EXAMPLE,
         together=("issuer", "valuation_date"),
         headline=(*names, "clean_price", "price_error", "left_out_error", "on_bound"),
+        sparse=True,
         known=tuple(_OUTPUTS),
         options={
             "fit": text("the inputs to fit, between commas", default=None),

@@ -260,5 +260,5 @@ def follow(
                 repaid += mass[i] * called[i]
                 mass[i] *= 1 - called[i]
         fates[0, n], fates[1, n], fates[2, n], fates[3, n] = reached, paying, repaid, life * step
-        if abs(reached - repaid) < 1e-6:  # The rest adds under 0.0001 years in a century.
+        if abs(reached - repaid) < 1e-5:  # The rest adds under 0.001 years in a century.
             break

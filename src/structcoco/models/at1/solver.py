@@ -197,8 +197,9 @@ class Solution:
         last_change, last_size, last_ratio = weights * 0, 0.0, 0.0
         for done in range(int(_MOST_CYCLES * min(mesh.patience, _MOST_PATIENCE))):
             before = self.values.copy()
-            # The first pass only leaves the start behind, so long steps serve.
-            self._roll_back(slice(line.cycle, None), 2**self.level if done else 1)
+            # The first two passes only leave the start behind, so longer steps serve.
+            level = (0, max(self.level - 1, 0), self.level)[min(done, 2)]
+            self._roll_back(slice(line.cycle, None), 2**level)
             change = self.values - before
             weighted = weights * change
             size = math.sqrt(weighted @ change)
@@ -206,7 +207,7 @@ class Solution:
             bound = max(ratio, slowest)
             # A change that small cannot add up, even at a rate of a basis point.
             negligible = size < 1e-4 * _CYCLE_TOLERANCE
-            if done and (negligible or size * bound < _CYCLE_TOLERANCE * (1 - bound)):
+            if done > 1 and (negligible or size * bound < _CYCLE_TOLERANCE * (1 - bound)):
                 return True
             if weighted @ last_change < 0:  # A swing is halved, so that it cannot persist.
                 self.values -= change / 2
