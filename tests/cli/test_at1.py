@@ -128,3 +128,12 @@ def test_bonds_with_no_share_are_fitted_and_valued_from_their_terms_and_prices()
     alone = structcoco.value("at1", bonds.dropna())
     assert alone["clean_price"].tolist() == pytest.approx(alone["market_price"].tolist(), abs=0.005)
     assert alone["implied_failure_intensity"].between(0.015, 0.04).all()
+
+
+def test_rich_or_cheap_and_a_new_issues_coupon_at_the_command_line(run):
+    Path("a.csv").write_text(run("example", "calibrate-at1").stdout)
+    run("calibrate", "a.csv", "--model", "at1", "--left-out", "--out", "b.csv")
+    fitted = pd.read_csv("b.csv").dropna(subset="market_price")
+    assert (fitted["left_out_error"] / fitted["price_error"] > 1).all()
+    new_issue = json.loads(run("value", "at1", "b.csv", "--par-coupon", "--json").stdout)[-1]
+    assert new_issue["clean_price"] > 100 and 0.078 < new_issue["par_coupon"] < new_issue["coupon"]

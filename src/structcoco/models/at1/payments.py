@@ -40,7 +40,7 @@ class _Stream(NamedTuple):
         """The rate that gives this price, if any. Newton's method converges from any start, as the
         log of the value is convex."""
         later = self.amounts[self.cycle :] @ self.years[self.cycle :]
-        if later <= 0 or self.amounts[self.years <= 0].sum() >= price:
+        if later <= 0 or self.amounts @ (self.years <= 0) >= price:
             return None
         rate = guess
         for _ in range(_ITERATIONS):

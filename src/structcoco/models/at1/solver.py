@@ -12,7 +12,15 @@ import numpy as np
 from structcoco.errors import ConvergenceError, NoSolutionError
 from structcoco.fields import Array
 from structcoco.models.at1 import kernels
-from structcoco.models.at1.timeline import LONGEST_STEP, STEPS_TO_TODAY, Market, Timeline
+from structcoco.models.at1.mesh import (
+    SPACING,
+    Mesh,
+    far_discount,
+    fastest_drift,
+    first_sharp_level,
+    mesh_for,
+)
+from structcoco.models.at1.timeline import Market, Timeline
 
 TOLERANCE = 0.005
 """How far two successive extrapolated prices may differ: half of the 0.01 that is promised."""
@@ -24,104 +32,8 @@ _MOST_PATIENCE = 10  # Bounds the passes, so that a refusal comes within seconds
 _LAST_HOPE = 4  # A fixed point may fail on a coarse mesh alone, but not on this level.
 _LARGEST_CORRECTION = 0.05  # Past this, two extrapolations can agree by chance.
 _CYCLE_TOLERANCE = TOLERANCE / 10
-_SPACING = 0.2  # Of the coarsest mesh, in asinh(x / width). Most bonds then settle at level 2.
-_WIDEST_YEARS = 4.0  # The mesh is even over the distance that the share covers in this time.
-_DEVIATIONS = 5.0  # The share leaves the mesh with a chance under one in a million.
-_PERPETUAL_YEARS = 400.0  # The horizon of that chance, for a perpetual.
-_RELEVANT_YEARS = 50.0  # Of the cycle. Nodes that take longer to reach may settle slowly, or never.
-_ORDINARY_DISCOUNT = 0.03  # At this rate, both horizons leave out what does not matter.
 # Over the drift. They blur the date of an event a year away by a week, and by two days.
 _SMALL_VOLATILITIES = (0.02, 0.006)
-_CERTAIN_FAILURE = 1e4  # An intensity, under an hour's life, below which the mesh need not go.
-
-
-class Mesh(NamedTuple):
-    """Nodes at width × sinh(u), for even steps of u from `start`. If it `absorbs`, node 0 is
-    the trigger. A perpetual's fixed point is judged within about `spread` of `centre`,
-    and its horizons are `patience` times the usual ones.
-    """
-
-    width: float
-    start: float
-    cells: int
-    absorbs: bool
-    centre: float
-    spread: float
-    patience: float
-
-
-def mesh_for(line: Timeline, market: Market) -> Mesh:
-    """A mesh that covers where the share can go, and is finest around today's price."""
-    volatility, elastic = market.volatility, market.intensity > 0 and market.elasticity > 0
-    least = market.drift(line.rates[0], 0 if elastic else market.intensity)
-    most = market.drift(line.rates[1], market.intensity)
-    patience = _patience(line, market)
-    horizon = _PERPETUAL_YEARS * patience if line.perpetual else float(line.years[-1])
-    reach = _DEVIATIONS * volatility * math.sqrt(horizon)
-    low, high = min(least, 0) * horizon - reach, max(most, 0) * horizon + reach
-    if least > 0:  # Against a rising drift, the chance of ever falling by x is exponential in x.
-        low = max(low, -((_DEVIATIONS * volatility) ** 2) / (2 * least))
-    if elastic:
-        low = max(low, math.log(market.intensity / _CERTAIN_FAILURE) / market.elasticity)
-
-    # The value is sharp near a call, and near a level that the next coupon date can feel.
-    width = volatility * math.sqrt(min(line.first_repayment, _WIDEST_YEARS))
-    distance = min(abs(market.coupon_stop), abs(market.trigger))
-    # Where drift outruns diffusion, it is sharp along the share's path, up to a factor of e.
-    width = max(width, min(_drift(line, market) * min(line.first_repayment, _WIDEST_YEARS), 1.0))
-    width = min(width, max(volatility * math.sqrt(line.years[0]), distance))
-    absorbs = market.trigger > low
-    if absorbs and most > 0:  # A rising drift leaves only a thin layer at risk.
-        width = min(width, max(volatility**2 / most, -market.trigger))
-    start = math.asinh((market.trigger if absorbs else min(low, -width)) / width)
-    # The top gives way to keep the spacing, so that prices are continuous in every input.
-    cells = math.ceil((math.asinh(max(high / width, 1)) - start) / _SPACING)
-    years = float(line.years[line.cycle - 1]) + _RELEVANT_YEARS * patience
-    down, up = min(least, 0) * years, max(most, 0) * years
-    spread = (up - down) / 2 + volatility * math.sqrt(years)
-    return Mesh(width, start, cells + cells % 2, absorbs, (up + down) / 2, spread, patience)
-
-
-def _patience(line: Timeline, market: Market) -> float:
-    """How much longer than usual a perpetual's future matters, if it is slowly discounted.
-
-    A coupon of over twice the discount rate gets the bond called, unless its end is near anyway.
-    """
-    cycle, decay = line.legs[line.cycle :], _discount(line, market)
-    if not line.perpetual or decay <= 0:
-        return 1.0
-    coupon = cycle["coupon"].sum() / cycle["years"].sum() / 100
-    called = line.schedule.next_call is not None and coupon > 2 * decay
-    return 1.0 if called else max(_ORDINARY_DISCOUNT / decay, 1.0)
-
-
-def _discount(line: Timeline, market: Market) -> float:
-    """The rate at which the far future is discounted, however high the share goes."""
-    return float(line.legs["rate"][-1]) + (0.0 if market.elasticity > 0 else market.intensity)
-
-
-def _drift(line: Timeline, market: Market) -> float:
-    """The fastest that the share's forward price moves."""
-    carry = market.intensity - market.dividend_yield
-    return max(abs(rate + carry) for rate in line.rates) if market.has_share else 0.0
-
-
-def _first_sharp_level(line: Timeline, market: Market, mesh: Mesh) -> int:
-    """The first level whose steps are within the share's spread when it drifts to a barrier.
-
-    Coarser meshes all blur that moment alike, so they can agree with each other and be wrong.
-    """
-    coarseness = 1.0
-    horizon = line.years[line.cycle - 1] + _RELEVANT_YEARS * mesh.patience * line.perpetual
-    for barrier in (market.trigger, market.coupon_stop):
-        for rate in line.rates:
-            drift = market.drift(rate, market.intensity)
-            if drift and 0 < (years := barrier / drift) < math.inf:
-                step = max(_SPACING * years, min(years / STEPS_TO_TODAY, LONGEST_STEP))
-                spread = market.volatility * math.sqrt(years)
-                if (years - horizon) * abs(drift) < _DEVIATIONS * spread:
-                    coarseness = max(coarseness, step * abs(drift) / spread)
-    return math.ceil(math.log2(coarseness))
 
 
 def _stencil(nodes: Array, market: Market) -> Array:
@@ -149,7 +61,7 @@ class Solution:
 
     def __init__(self, line: Timeline, market: Market, mesh: Mesh, level: int) -> None:
         self.line, self.market, self.mesh, self.level = line, market, mesh, level
-        self.spacing = spacing = _SPACING / 2**level
+        self.spacing = spacing = SPACING / 2**level
         places = mesh.start + spacing * np.arange(mesh.cells * 2**level + 1)
         self.nodes = mesh.width * np.sinh(places)
         paid = np.ones(len(places))
@@ -189,7 +101,7 @@ class Solution:
         """
         line, mesh = self.line, self.mesh
         # Where the discount is slow, a change may come late, and fade only by discounting.
-        fading = _discount(line, self.market) if mesh.patience > 1 else _FASTEST_FADING
+        fading = far_discount(line, self.market) if mesh.patience > 1 else _FASTEST_FADING
         slowest = math.exp(-fading * (line.years[-1] - line.years[line.cycle - 1]))
         # The weights fade where the share is unlikely to be for decades.
         weights = np.exp(-(((self.nodes - mesh.centre) / mesh.spread) ** 2))
@@ -197,8 +109,8 @@ class Solution:
         last_change, last_size, last_ratio = weights * 0, 0.0, 0.0
         for done in range(int(_MOST_CYCLES * min(mesh.patience, _MOST_PATIENCE))):
             before = self.values.copy()
-            # The first two passes only leave the start behind, so longer steps serve.
-            level = (0, max(self.level - 1, 0), self.level)[min(done, 2)]
+            # The first passes only leave the start behind, so longer steps serve.
+            level = min(2 * done, self.level)
             self._roll_back(slice(line.cycle, None), 2**level)
             change = self.values - before
             weighted = weights * change
@@ -207,7 +119,8 @@ class Solution:
             bound = max(ratio, slowest)
             # A change that small cannot add up, even at a rate of a basis point.
             negligible = size < 1e-4 * _CYCLE_TOLERANCE
-            if done > 1 and (negligible or size * bound < _CYCLE_TOLERANCE * (1 - bound)):
+            settled = negligible or size * bound < _CYCLE_TOLERANCE * (1 - bound)
+            if settled and done and level == self.level:
                 return True
             if weighted @ last_change < 0:  # A swing is halved, so that it cannot persist.
                 self.values -= change / 2
@@ -236,8 +149,9 @@ class Solution:
         if not market.extension_cost or len(calls) < 3:
             return True
         gap = np.diff(line.years[calls[-3:]]).max()
-        move = market.volatility * math.sqrt(gap) + _drift(line, market) * gap
-        crossed = np.diff(self.excess[calls] > 0).any(axis=0)
+        move = market.volatility * math.sqrt(gap) + fastest_drift(line, market) * gap
+        called = self.excess[calls] > 0
+        crossed = (called[:, 1:] != called[:, :-1]).any(axis=0)
         relevant = np.abs(self.nodes[1:] - mesh.centre) < 2 * mesh.spread
         return bool((np.diff(self.nodes)[crossed & relevant] < move / 2).all())
 
@@ -289,7 +203,7 @@ def settle(line: Timeline, market: Market) -> Settled:
     # A share that only drifts carries jumps that no mesh resolves. But if the price and its slope
     # are the same at two small volatilities, no event is in doubt, and they hold below them too.
     for share in _SMALL_VOLATILITIES:
-        if market.volatility < (small := share * _drift(line, market)):
+        if market.volatility < (small := share * fastest_drift(line, market)):
             with suppress(ConvergenceError):
                 near, far = (_refine(line, market._replace(volatility=k * small)) for k in (1, 1.5))
                 slope = near.fine.slopes()[0] - far.fine.slopes()[0]
@@ -305,7 +219,7 @@ def _refine(line: Timeline, market: Market) -> Settled:
     price = math.inf
     finest = int(math.log(_MOST_WORK / (mesh.cells * line.legs["steps"].sum()), 4))
     finest += not line.perpetual  # A dated bond takes one pass, so it can afford a finer mesh.
-    earliest = _first_sharp_level(line, market, mesh) + 2
+    earliest = first_sharp_level(line, market, mesh) + 2
     if earliest > finest:
         raise ConvergenceError(
             "the price does not settle: share_volatility is too small beside the share's drift, "
@@ -342,7 +256,7 @@ def _check_finite(line: Timeline, market: Market) -> None:
     if not line.perpetual or line.schedule.next_call is not None or not cycle["coupon"].any():
         return
     elastic = market.intensity > 0 and market.elasticity > 0
-    decay = _discount(line, market)
+    decay = far_discount(line, market)
     drift = market.drift(decay, 0.0)
     if drift < 0 and (elastic or max(market.trigger, market.coupon_stop) > -math.inf):
         decay += (drift / market.volatility) ** 2 / 2  # The rate at which paths stop paying.

@@ -35,8 +35,10 @@ DAY_COUNTS = meanings(
 )
 LOSSES = meanings(
     {
-        "write-down": "permanent write-down, full write-down, PWD, write-off, permanent write-off",
-        "conversion": "equity conversion, share conversion, conversion to equity, equity, NVCC",
+        "write-down": "permanent write-down, full write-down, PWD, write-off, permanent write-off, "
+        "written down",
+        "conversion": "equity conversion, share conversion, conversion to equity, equity, NVCC, "
+        "mandatory conversion",
     }
 )
 NO_DATE = meanings({None: "perpetual, perp, undated, none, n/a, -, #N/A Field Not Applicable"})
