@@ -1,1 +1,0 @@
-"""The closing chapter: the five banks of Meng, Metzler and Reesor, under all seven models."""
