@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structcoco.errors import InputError
+from structcoco.errors import InputError, StructCocoError
 from structcoco.fields import check, choice
 from structcoco.inputs import read_records
 from structcoco.papers import cached
@@ -18,7 +18,7 @@ _IDLE_WITHOUT = {"jump_intensity": "jump_variance_share", "target_equity": "depo
 _MOST_BANKS = 8
 
 
-def load_banks(bank_file: str = "", first: str = "BMO", **assumptions: float) -> dict[str, Bank]:
+def load_banks(bank_file: str | None = None, first: str = "BMO", **assumptions: float) -> dict[str, Bank]:
     """The five Canadian banks of Meng, Metzler and Reesor, or up to eight of your own.
 
     Parameters
@@ -152,7 +152,10 @@ def survey(bank: Bank, models: list[str], choices: dict[str, list[float]]) -> pd
 
     def spread(one: Bank, model: str) -> float:
         """A model ignores most choices, so it is solved once for each set of its own inputs."""
-        key = model, repr(model_inputs(one, model))
+        try:
+            key = model, repr(model_inputs(one, model))
+        except StructCocoError:
+            return np.nan
         if key not in solved:
             solved[key] = dated_spread(one, model)
         return solved[key]
