@@ -30,6 +30,7 @@ def _commands() -> Iterator[tuple[str, str, models.Model]]:
         yield name, f"structcoco value {name} FILE", models.load(name)
     yield "calibrate", "structcoco calibrate FILE", models.load_calibration("meng")
     yield "calibrate-at1", "structcoco calibrate --model at1 FILE", models.load_calibration("at1")
+    yield "compare", "structcoco compare FILE", models.load(models.COMPARISON)
 
 
 def public_modules() -> dict[str, list[str]]:

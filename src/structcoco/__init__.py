@@ -11,7 +11,7 @@ from structcoco.errors import (
 )
 
 if TYPE_CHECKING:
-    from structcoco.batch.api import calibrate, example, value
+    from structcoco.batch.api import calibrate, compare, example, value
 
 __version__ = "0.3.0"
 
@@ -22,6 +22,7 @@ __all__ = [
     "StructCocoError",
     "StructCocoWarning",
     "calibrate",
+    "compare",
     "example",
     "value",
 ]
@@ -29,7 +30,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """Import pandas and numba only when they are needed, so that ``--help`` is instant."""
-    if name in ("calibrate", "example", "value"):
+    if name in ("calibrate", "compare", "example", "value"):
         from structcoco.batch import api
 
         return getattr(api, name)

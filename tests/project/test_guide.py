@@ -15,7 +15,7 @@ from structcoco.cli.notebooks import assign, select
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.fixture(params=["your-own-bank", "at1"])
+@pytest.fixture(params=["your-own-bank", "at1", "compare"])
 def page(request):
     return (ROOT / "book" / "guide" / f"{request.param}.md").read_text(encoding="utf-8")
 

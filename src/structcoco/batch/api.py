@@ -1,4 +1,4 @@
-"""`structcoco.value`, `structcoco.calibrate` and `structcoco.example`."""
+"""`structcoco.value`, `structcoco.calibrate`, `structcoco.compare` and `structcoco.example`."""
 
 import dataclasses
 from typing import Any
@@ -10,7 +10,7 @@ from structcoco.batch.task import Task
 from structcoco.errors import InputError
 from structcoco.inputs.cases import Source
 from structcoco.inputs.table import note
-from structcoco.models import DEFAULT_CALIBRATION, load, load_calibration
+from structcoco.models import COMPARISON, DEFAULT_CALIBRATION, load, load_calibration
 
 
 def value(model: str, cases: Source, **options: Any) -> pd.DataFrame:
@@ -92,13 +92,47 @@ def calibrate(banks: Source, *, model: str = DEFAULT_CALIBRATION, **options: Any
     return _frame(model, banks, True, options)
 
 
+def compare(banks: Source, *, inputs: str | None = None, **options: Any) -> pd.DataFrame:
+    """Put each bank through every model.
+
+    Parameters
+    ----------
+    banks
+        A table, as for `value`. Each row states a bank and its CoCo in the terms of an annual
+        report and a term sheet. ``example("compare")`` shows the columns.
+    inputs
+        A model's name. The result is then each bank in that model's own inputs, ready for `value`.
+    **options
+        Those of `value` for reading and running.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The given columns, then a row for each bank and ``model``, with its ``par_spread``,
+        ``conversion_probability``, ``horizon`` and ``equity_vega``. Where a model cannot state a
+        bank, its results are blank and ``note`` says why.
+
+    Examples
+    --------
+    >>> import structcoco
+    >>> results = structcoco.compare(structcoco.example("compare").head(1))
+    >>> results[["model", "par_spread"]].head(3).round(4)
+                   model  par_spread
+    0     hilscher-raviv      0.0338
+    0               meng      0.0298
+    0  credit-derivative      0.0393
+    """
+    return _frame(COMPARISON, banks, False, options | {"inputs": inputs})
+
+
 def example(model: str) -> pd.DataFrame:
     """A few valid cases.
 
     Parameters
     ----------
     model
-        A model's name for `value`; "calibrate" or "calibrate-MODEL" for `calibrate`.
+        A model's name for `value`; "calibrate" or "calibrate-MODEL" for `calibrate`; "compare" for
+        `compare`.
 
     Returns
     -------

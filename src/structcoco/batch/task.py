@@ -163,7 +163,7 @@ class Task:
 
     def beside_cases(self, results: pd.DataFrame) -> pd.DataFrame:
         """The cases, then the results. A given column with a result's name gains a prefix."""
-        given = self.cases.table
+        given = self.cases.table[self.cases.carried] if self.model.translates else self.cases.table
         renamed = {}
         for name in given:
             if name in results or (name in self.result_names and name in self.cases.carried):

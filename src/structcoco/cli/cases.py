@@ -1,11 +1,11 @@
-"""The commands on tables of cases: ``example``, ``value`` and ``calibrate``."""
+"""The commands on tables of cases: ``example``, ``value``, ``calibrate`` and ``compare``."""
 
 from pathlib import Path
 from typing import Any
 
 import click
 
-from structcoco.models import DEFAULT_CALIBRATION, MODEL_NAMES, load
+from structcoco.models import COMPARISON, DEFAULT_CALIBRATION, MODEL_NAMES, load
 
 _PATH = click.Path(path_type=Path, readable=False)
 _SHARED = [
@@ -61,8 +61,8 @@ def _option(flag: str, spec: Any, model: str) -> click.Option:
 def example(model: str) -> None:
     """Print a small valid input file.
 
-    MODEL is one that `value` takes; or, for `calibrate`, "calibrate" or "calibrate-MODEL". The file
-    is CSV, or JSON if inputs are lists.
+    MODEL is one that `value` takes; or "compare"; or, for `calibrate`, "calibrate" or
+    "calibrate-MODEL". The file is CSV, or JSON if inputs are lists.
     """
     from structcoco.cli.tables import print_example
 
@@ -101,3 +101,18 @@ def calibrate(model: str, **options: Any) -> None:
     from structcoco.cli import tables
 
     tables.run(model, calibrating=True, **options)
+
+
+@click.command(params=[*_SHARED])
+@click.option("--inputs", metavar="MODEL", help="Give this model's own inputs, ready for `value`.")
+@click.argument("file", type=_PATH)
+def compare(**options: Any) -> None:
+    """Put each bank in a file through every model.
+
+    A row of FILE states a bank and its CoCo, as an annual report and a term sheet do.
+    `structcoco example compare` prints one to start from. Where a model cannot state a bank, a note
+    says why, and the others go on.
+    """
+    from structcoco.cli import tables
+
+    tables.run(COMPARISON, calibrating=False, **options)

@@ -180,5 +180,5 @@ def fetch(paper: str | None) -> None:
         click.echo("\n".join(outside.fetch(name)), err=True)
 
 
-for _command in (cases.example, cases.value, cases.calibrate):
+for _command in (cases.example, cases.value, cases.calibrate, cases.compare):
     main.add_command(_command)

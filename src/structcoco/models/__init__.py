@@ -20,6 +20,8 @@ _MODELS = {
 }
 MODEL_NAMES = tuple(_MODELS)
 DEFAULT_CALIBRATION = "meng"
+COMPARISON = "compare"
+"""The table that puts one bank through the models. It is a study, which `load` finds by name."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Model:
         Whether each result is a list, whose items become rows of the table.
     sparse
         Whether a result that applies to no case is left out even where there is a note.
+    translates
+        Whether the results are another table's inputs, and so take the place of the given ones.
     headline
         The results that the terminal shows, if not all.
     known
@@ -68,6 +72,7 @@ class Model:
     together: tuple[str, ...] = ()
     long: bool = False
     sparse: bool = False
+    translates: bool = False
     headline: tuple[str, ...] = ()
     known: tuple[str, ...] = ()
     title: str = ""
@@ -82,10 +87,13 @@ def load(name: str, **options: Any) -> Model:
     Parameters
     ----------
     name
-        One of `MODEL_NAMES`.
+        One of `MODEL_NAMES`, or `COMPARISON`.
     **options
         Any of the model's own `Model.options`.
     """
+    if name == COMPARISON:
+        study = importlib.import_module("structcoco.studies.comparison.cases")
+        return _with_options(study.MODEL, options, load)
     if name not in _MODELS:
         raise InputError("model", f"{name!r} is unknown; choose from {', '.join(MODEL_NAMES)}")
     module, attribute = _MODELS[name].split(":")

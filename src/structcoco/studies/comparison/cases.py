@@ -1,12 +1,12 @@
 """The comparison as `structcoco.compare` and `structcoco example` see it."""
 
-import dataclasses
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from structcoco.models import Model, load
+from structcoco.models import Model
 from structcoco.studies.comparison.bank import Bank
 from structcoco.studies.comparison.results import MODEL_NAME, MODELS, model_inputs, value
 
@@ -23,19 +23,22 @@ _OUTPUTS = {
 
 def _evaluate(bank: Bank) -> dict[str, list[Any]]:
     rows = [vars(value(bank, model)) | {"model": model} for model in MODELS]
-    return {name: [row[name] for row in rows] for name in _OUTPUTS}
+    return {name: [_or_blank(row[name]) for row in rows] for name in _OUTPUTS}
+
+
+def _or_blank(cell: Any) -> Any:
+    return None if pd.isna(cell) or cell == "" else cell
 
 
 def _own_inputs(model: str, bank: Bank) -> dict[str, Any]:
     fields = model_inputs(bank, model).as_dict()
-    return {name: np.asarray(x).tolist() for name, x in fields.items() if x is not None}
+    return {name: np.asarray(x).tolist() for name, x in fields.items()}
 
 
 def _translation(inputs: str) -> Model:
     """The table that states each bank in the terms of one model."""
-    target = load(inputs)
-    outputs = {field.name: "" for field in dataclasses.fields(target.inputs)}
-    return Model(Bank, outputs, partial(_own_inputs, inputs), (), title=target.title)
+    evaluate = partial(_own_inputs, inputs)
+    return Model(Bank, {}, evaluate, (), translates=True, title=f"The inputs of {inputs}")
 
 
 # An invented bank. Amounts and shares are in millions.
@@ -54,6 +57,8 @@ _NORDBANK = {
     "dividend_yield": 0.05,
     "rate": 0.025,
     "maturity": 5,
+    "loss_absorption": "conversion",
+    "conversion_price": 10.0,
 }
 
 MODEL = Model(
@@ -63,8 +68,8 @@ MODEL = Model(
     evaluate=_evaluate,
     long=True,
     example=[
-        _NORDBANK | {"conversion_price": 10.0},
-        _NORDBANK | {"name": "Nordbank, write-down", "loss_absorption": "write-down"},
+        _NORDBANK,
+        _NORDBANK | {"name": "Nordbank, low trigger", "cet1_trigger": 0.05125},
     ],
     options={"inputs": MODEL_NAME},
     with_options=_translation,

@@ -18,7 +18,9 @@ _IDLE_WITHOUT = {"jump_intensity": "jump_variance_share", "target_equity": "depo
 _MOST_BANKS = 8
 
 
-def load_banks(bank_file: str | None = None, first: str = "BMO", **assumptions: float) -> dict[str, Bank]:
+def load_banks(
+    bank_file: str | None = None, first: str = "BMO", **assumptions: float
+) -> dict[str, Bank]:
     """The five Canadian banks of Meng, Metzler and Reesor, or up to eight of your own.
 
     Parameters
@@ -51,7 +53,7 @@ def load_banks(bank_file: str | None = None, first: str = "BMO", **assumptions: 
         banks = _read(bank_file)
     else:
         banks = {row.Index: _canadian(row, usual) for row in bank_data().itertuples()}
-    if bank_file and first == "BMO":
+    if first == "BMO" and first not in banks:
         return banks
     names = {name.upper(): name for name in banks}
     name = names[check("bank", str(first).upper(), choice("", *names))]
@@ -67,7 +69,9 @@ def _read(bank_file: str) -> dict[str, Bank]:
         for number, (bank, labels) in enumerate(records, start=1)
     }
     if len(banks) < len(records) or len(banks) > _MOST_BANKS:
-        raise InputError("bank_file", f"must hold at most {_MOST_BANKS} banks, each with its name")
+        raise InputError(
+            "bank_file", f"must hold at most {_MOST_BANKS} banks, each with its own name"
+        )
     return banks
 
 

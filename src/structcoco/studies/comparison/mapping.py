@@ -58,7 +58,7 @@ def as_hilscher_raviv(bank: Bank) -> hilscher_raviv.Bank:
 def as_meng(bank: Bank) -> meng.Bank:
     """Senior creditors earn the interest rate, and close the bank when assets just cover them."""
     if bank.recovery > 1:
-        raise NoSolutionError("its CoCo cannot gain at conversion")
+        raise NoSolutionError("the model's CoCo cannot gain at conversion, and this one does")
     rate = _rate(bank)
     return meng.Bank(
         asset_value=bank.asset_value,
@@ -163,7 +163,7 @@ def as_boursicot(bank: Bank) -> boursicot.Bank:
     Assets earn the interest rate, so that the model's probabilities are risk-neutral too.
     """
     if not bank.recovery:
-        raise NoSolutionError("its CoCo converts into shares, and cannot be written down")
+        raise NoSolutionError("the model's CoCo converts into shares, and cannot be written down")
     unfitted = boursicot.EXAMPLE_BANK.replace(
         debt_ratio=bank.liabilities / bank.asset_value,
         rate=math.expm1(bank.rate),

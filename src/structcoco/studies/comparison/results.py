@@ -172,7 +172,7 @@ def value(
     >>> from structcoco.studies.comparison import load_banks
     >>> td = load_banks()["TD"]
     >>> [round(1e4 * value(td, model).par_spread) for model in ("meng", "equity-derivative")]
-    [0, 0]
+    [103, 45]
     """
     method = _METHODS[check("model", model, MODEL_NAME)]
     try:
@@ -190,6 +190,7 @@ def value(
     results = {}
     notes = _departures(bank, model)
     for name in wanted:
+        check("wanted", name, choice("", *RESULTS))
         try:
             results[name] = np.float64(computations[name]())
         except StructCocoError as error:
