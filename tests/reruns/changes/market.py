@@ -1,4 +1,4 @@
-"""The parameters for files are tried on small files of an invented issuer."""
+"""The parameters for files are tried on small files of invented issuers."""
 
 COLUMNS = "name,valuation_date,coupon,first_call_date,reset_margin,share_price,market_price"
 TERMS = {
@@ -22,6 +22,19 @@ def file(name, bonds, dates):
     return write
 
 
+def banks(date):
+    def write(folder):
+        lines = ["name,valuation_date,coupon,first_call_date,reset_margin,market_price,issuer,rate"]
+        for issuer, premium in {"North": 0, "South": 3}.items():
+            for bond, (terms, price) in TERMS.items():
+                lines.append(f"{bond},{date},{terms},{price + premium},{issuer},0.04")
+        (folder / "banks.csv").write_text("\n".join(lines))
+        return str(folder / "banks.csv")
+
+    return write
+
+
+BANKS = banks("2024-03-15")
 BONDS = file("bonds.csv", "ABC", ["2024-03-15", "2024-04-15"])
 HISTORY = file("history.csv", "A", [f"2024-03-{day}" for day in range(11, 23)])
 # Each of these dates reads day first or month first.
@@ -39,10 +52,13 @@ CHANGES = {
     "history_file": HISTORY,
     "history_day_first": False,
     "fit_share": 0.5,
+    "banks_file": BANKS,
+    "banks_day_first": False,
 }
 WITH = {
     "bond_name": {"bonds_file": BONDS},
     "day_first": {"bonds_file": UNCLEAR_BONDS, "day_first": True},
     "history_day_first": {"history_file": UNCLEAR_HISTORY, "history_day_first": True},
     "fit_share": {"history_file": HISTORY},
+    "banks_day_first": {"banks_file": banks("01/03/2024"), "banks_day_first": True},
 }
