@@ -47,5 +47,3 @@ def test_the_simple_rivals_come_from_the_sample_alone():
 def test_a_split_that_cannot_be_scored_is_refused():
     with pytest.raises(InputError, match="fit_share: must leave 5 days"):
         market.held_out(quoted([90] * 10), 0.99)
-    with pytest.raises(InputError, match="fit_share: must be one of"):
-        market.hsbc_scores(0.6)

@@ -7,7 +7,7 @@ from structcoco.cli.notebooks import select
 from structcoco.display import page
 from structcoco.models import at1, derivative, hilscher_raviv, pennacchi
 from structcoco.papers.hilscher_raviv import inputs
-from structcoco.papers.schmitt import scenarios as schmitt
+from structcoco.papers.schmitt import inputs as schmitt
 from structcoco.studies import market
 from structcoco.studies.market.quotes import credit_suisse_table
 from structcoco.studies.market.rivals import repaid_at_call

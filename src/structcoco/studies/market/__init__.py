@@ -4,7 +4,7 @@ Every bond here has a face of 100, so prices and errors are in points.
 """
 
 from structcoco.studies.market.history import held_out, read_history
-from structcoco.studies.market.hsbc import hsbc_scores
+from structcoco.studies.market.hsbc import hsbc_bonds
 from structcoco.studies.market.quotes import (
     issuer_quotes,
     many_issuers_quotes,
@@ -20,7 +20,7 @@ __all__ = [
     "by_yield",
     "credit_suisse_accounts",
     "held_out",
-    "hsbc_scores",
+    "hsbc_bonds",
     "implied_ranges",
     "issuer_quotes",
     "many_issuers_quotes",

@@ -88,14 +88,14 @@ def held_out(bonds: Sequence[at1.Bond], fit_share: float) -> tuple[pd.DataFrame,
     prices["The sample's mean"] = market[:count].mean()
     prices["The sample's last price"] = market[count - 1]
     rows = [
-        score(model, prices[model].to_numpy() - market, count, inputs.get(model, {}))
+        _score(model, prices[model].to_numpy() - market, count, inputs.get(model, {}))
         for model in prices.columns.drop(["fitted", "market"])
     ]
     split = {"start": str(days[count]), "days": len(days), "fitted_days": count}
     return pd.DataFrame(rows).assign(**split), prices
 
 
-def score(model: str, errors: Array, count: int, inputs: Mapping[str, float]) -> dict[str, Any]:
+def _score(model: str, errors: Array, count: int, inputs: Mapping[str, float]) -> dict[str, Any]:
     """A row of the scores, for a model that was fitted to the first `count` days."""
     # The errors are flat around the best inputs, so their further digits mean nothing.
     rounded = {name: float(f"{value:.2g}") for name, value in inputs.items()}

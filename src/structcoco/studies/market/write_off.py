@@ -5,7 +5,7 @@ import pandas as pd
 from structcoco.papers import read_data
 from structcoco.papers.hilscher_raviv import inputs as hilscher_raviv
 from structcoco.papers.le_courtois_su import inputs as le_courtois_su
-from structcoco.papers.schmitt import scenarios as schmitt
+from structcoco.papers.schmitt import inputs as schmitt
 
 
 def credit_suisse_accounts() -> pd.DataFrame:
