@@ -1,5 +1,7 @@
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -71,9 +73,24 @@ def test_latex_has_the_inputs_that_differ_and_a_caption_with_the_others(run, ban
     run(*VALUE, "--out", "my banks.tex")
     caption, _, body = Path("my banks.tex").read_text(encoding="utf-8").partition(r"\toprule")
     assert r"\label{tab:my-banks}" in caption
-    assert r"asset\_value 108.02, rate 0.025" in caption
-    assert r"asset\_volatility & 0.05 & 0.09 & 0.05" in body
-    assert r"asset\_value" not in body
+    assert "asset value 108.02, rate 0.025" in caption
+    assert "asset volatility & 0.05 & 0.09 & 0.05" in body
+    assert "asset value" not in body
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_latex_of_many_rows_compiles_and_fits_the_page(run):
+    banks = structcoco.example("hilscher-raviv").assign(name=NAMES)
+    pd.concat([banks] * 3).to_csv("banks.csv", index=False)
+    run(*VALUE, "--out", "banks.tex")
+    Path("paper.tex").write_text(
+        r"\documentclass{article}\usepackage{array,booktabs,longtable}"
+        r"\begin{document}\input{banks}\end{document}"
+    )
+    log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "paper"], text=True)
+    assert "multiply defined" not in log
+    assert all(float(points) < 7 for points in re.findall(r"Overfull .hbox .([\d.]+)pt", log))
+    assert "equity without junior debt" in Path("banks.tex").read_text(encoding="utf-8")
 
 
 def test_help_lists_every_models_options_and_a_run_imports_only_its_own(run, banks):

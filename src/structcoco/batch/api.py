@@ -139,7 +139,7 @@ def example(model: str) -> pd.DataFrame:
     pandas.DataFrame
         One case a row, each with a ``name``.
     """
-    if str(model).startswith("calibrate"):
+    if model.startswith("calibrate"):
         chosen = load_calibration(model.partition("-")[2] or DEFAULT_CALIBRATION)
     else:
         chosen = load(model)

@@ -73,7 +73,8 @@ class Task:
 
         The work goes on if an `optional` checkpoint cannot be kept.
         """
-        model, count, groups = self.model, len(self._left), []
+        model = self.model
+        groups = []
         if jobs is not None:
             jobs = check("jobs", jobs, integer("", at_least=1, at_most=1024))
         # Closed forms are too quick to need a checkpoint.
@@ -83,8 +84,11 @@ class Task:
                 self._store(positions, inputs, stored)
             else:
                 groups.append((positions, inputs))
-        if progress and (done := count - self._left.sum()):
-            print(f"Resuming: {done:,} of {count:,} rows are done", file=sys.stderr)
+        if progress and not self._left.all():
+            print(
+                f"Resuming: {(~self._left).sum():,} of {len(self._left):,} rows are done",
+                file=sys.stderr,
+            )
         hidden = not progress or len(groups) < 2
         bar = tqdm(total=self._left.sum(), unit="case", delay=1, mininterval=2, disable=hidden)
 

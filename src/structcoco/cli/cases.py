@@ -20,7 +20,7 @@ _SHARED = [
         help="Whether 03/04/2027 is in April, where no other date settles it.",
     ),
     click.Option(["--jobs"], type=int, help="Processes. Default: every core."),
-    click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask cluster."),
+    click.Option(["--scheduler"], help="Run on the Dask cluster at this address."),
     click.Option(
         ["--checkpoint"],
         type=_PATH,

@@ -23,6 +23,7 @@ from structcoco.errors import InputError
 
 MAX_ROWS = 1_048_575
 _SIDE_BY_SIDE = 5
+_LATEX_COLUMNS = 6
 # Excel shows no more digits of a number.
 _LONGEST_WHOLE_NUMBER = 10**15
 
@@ -128,9 +129,17 @@ def _write_parquet(table: pd.DataFrame, file: BinaryIO) -> None:
 
 
 def _write_latex(table: pd.DataFrame, file: BinaryIO) -> None:
+    """A table too wide for a page becomes several, each with the first column."""
     label = "tab:" + re.sub("[^A-Za-z0-9]+", "-", Path(file.name).stem)
-    caption = escape.latex(table.attrs.get("caption", "Results"))
-    file.write(readable(table).latex(caption=caption, label=label).encode())
+    caption = escape.latex(table.attrs.get("caption", "").replace("_", " "))
+    first, *others = table
+    step = _LATEX_COLUMNS if len(table) > _SIDE_BY_SIDE else table.shape[1]
+    for start in range(0, len(others) or 1, step):
+        part = table[[first, *others[start : start + step]]]
+        text = readable(part.rename(columns=lambda name: name.replace("_", " ")))
+        file.write(text.latex(caption=caption, label=label).encode())
+        caption = "Continued."
+        label += "-more"
 
 
 def _write_xlsx(table: pd.DataFrame, file: BinaryIO) -> None:
@@ -156,9 +165,9 @@ def _write_xlsx(table: pd.DataFrame, file: BinaryIO) -> None:
 
 
 def _for_excel(cell: Any) -> Any:
-    if isinstance(cell, float | int):
-        fits = math.isfinite(cell) if isinstance(cell, float) else abs(cell) < _LONGEST_WHOLE_NUMBER
-        return cell if fits else str(cell)
+    limit = math.inf if isinstance(cell, float) else _LONGEST_WHOLE_NUMBER
+    if isinstance(cell, float | int) and abs(cell) < limit:
+        return cell
     text = "" if cell is None else _flat(cell)
     if re.fullmatch(r"(19|2\d)\d\d-\d\d-\d\d( \d\d:\d\d:\d\d)?", text):
         with suppress(ValueError):

@@ -58,7 +58,7 @@ def run(
     if task.model.vectorised:
         checkpoint = None
     elif automatic and count > 1:
-        digest = hashlib.sha256(ascii([task.name, file.resolve()]).encode()).hexdigest()[:20]
+        digest = hashlib.sha256(ascii([task.name, file.resolve()]).encode()).hexdigest()
         checkpoint = Path(f"{out or cache_folder() / 'batches' / digest}.partial")
     kept = f" Finished rows are in {checkpoint}; the same command resumes." if checkpoint else ""
     try:
@@ -71,11 +71,13 @@ def run(
             raise StructCocoError(f"{task.stopped}.{kept}")
         table = task.beside_cases(results)
         if out:
-            output.write(_for_latex(task, results) if out.suffix.lower() == ".tex" else table, out)
+            output.write(
+                _for_latex(task, table, results) if out.suffix.lower() == ".tex" else table, out
+            )
         if as_json:
             sys.stdout.writelines(output.json_lines(table))
         elif not out:
-            _print(task, results)
+            _print(task, table, results)
     except KeyboardInterrupt as interruption:
         interruption.add_note(kept)
         raise
@@ -95,36 +97,34 @@ def _differing(given: pd.DataFrame) -> list[Any]:
     return [name for name in given if name == "name" or given[name].map(str).nunique() > 1]
 
 
-def _for_latex(task: Task, results: pd.DataFrame) -> pd.DataFrame:
+def _for_latex(task: Task, table: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
     """What tells the rows apart, and the results. The caption gives the other inputs."""
-    given = task.cases.table.drop(
-        columns=task.result_names & {*task.cases.carried, *results}, errors="ignore"
-    )
-    differing = _differing(given)
-    shared = given.drop(columns=differing).iloc[0].dropna()
-    listed = ", ".join(f"{name} {cell}" for name, cell in shared.items())
-    table = given[differing].join(_starred(results))
+    table = _to_read(table)
+    shared = table.drop(columns=[*_differing(table), *results]).iloc[0]
+    table = table.drop(columns=shared.index)
+    listed = ", ".join(f"{name} {cell}" for name, cell in shared.dropna().items())
     table.attrs["caption"] = f"{task.model.title}. In every case: {listed}."
     return table
 
 
-def _print(task: Task, results: pd.DataFrame) -> None:
-    """The columns that are no inputs, or the few that the model names. None is an old result."""
-    model, given = task.model, task.cases.table
-    labels = [name for name in task.cases.carried if name not in task.result_names]
-    shown = _starred(results).drop(columns=["note", "error"], errors="ignore")
+def _print(task: Task, table: pd.DataFrame, results: pd.DataFrame) -> None:
+    """The columns that are no inputs, or the few that the model names."""
+    model, table = task.model, _to_read(table).drop(columns=["note", "error"], errors="ignore")
+    shown = [name for name in table if name in task.cases.carried or name in results]
     if model.headline:
-        labels = _differing(given.filter(["name", *model.together]))
-        shown = shown.filter(model.headline)
-    click.echo(output.readable(given[labels].join(shown)).text())
-    if "unidentified" in results and results["unidentified"].dropna().any():
+        shown = [
+            *_differing(table.filter(["name", *model.together])),
+            *results.filter(model.headline),
+        ]
+    click.echo(output.readable(table[shown]).text())
+    if "unidentified" in table and table["unidentified"].dropna().any():
         click.echo("* unidentified: the quotes leave this value free, so it is not a result")
 
 
-def _starred(results: pd.DataFrame) -> pd.DataFrame:
-    """The results with a star on each value that its row calls unidentified."""
-    table = results.astype(object)
-    for row, names in table["unidentified"].dropna().items() if "unidentified" in table else ():
+def _to_read(table: pd.DataFrame) -> pd.DataFrame:
+    """Less old results, and with a star on each value that its row calls unidentified."""
+    table = table.filter(regex="^(?!given_)").astype(object)
+    for row, names in table.get("unidentified", pd.Series()).dropna().items():
         for name in set(names) & set(table):
             table.loc[row, name] = f"{table.loc[row, name]:.7g}*"
     return table

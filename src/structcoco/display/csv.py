@@ -28,7 +28,6 @@ def write_csv(frame: pd.DataFrame, file: Any) -> None:
 
 
 def _guarded(column: pd.Series) -> pd.Series:
-    text = column.astype("string[pyarrow]")
+    text = column.astype("string[pyarrow]").reset_index(drop=True)
     risky = text.str.contains(r"^[ ']*[-=+@\t\r]", na=False)
-    text[risky] = [*map(escape.csv_cell, text[risky])]
-    return text
+    return text.mask(risky, text[risky].map(escape.csv_cell))

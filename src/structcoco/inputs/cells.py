@@ -13,8 +13,7 @@ import pandas as pd
 import pyarrow as pa
 from pandas.api.types import infer_dtype
 
-from structcoco.errors import InputError
-from structcoco.fields import Spec
+from structcoco.fields import Spec, check, flag
 from structcoco.inputs.dates import note_day_numbers, parse_date, proven_order
 from structcoco.inputs.headers import HEADER_UNIT
 from structcoco.inputs.numbers import Amount, parse_amount, read_number, settle
@@ -84,8 +83,8 @@ def _dates(
     cells: Mapping[str, pd.Series], specs: Mapping[str, Spec], day_first: bool | None
 ) -> dict[str, Column]:
     """The first field of dates, which is the day of the valuation, gives the others' century."""
-    if day_first not in (None, True, False):
-        raise InputError("day_first", f"must be true or false, got {day_first!r}")
+    if day_first is not None:
+        check("day_first", day_first, flag(""))
     texts = {name: [*map(as_text, column)] for name, column in cells.items()}
     orders = settle({name: proven_order(column) for name, column in texts.items()})
     columns: dict[str, Column] = {}

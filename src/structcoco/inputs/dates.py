@@ -44,15 +44,11 @@ def readings(text: str, first_year: int = 1969) -> tuple[datetime.date | None, .
         return None, None
     if formats.endswith("Y") and len(parts[-1]) == 2:
         parts[-1] = str(first_year + (int(parts[-1]) - first_year) % 100)
-    numbered = " ".join(part if part.isdigit() else _month(part) for part in parts)
+    numbered = " ".join(parts)
+    for month, starts in enumerate(_MONTHS.split(), 1):
+        numbered = re.sub(rf"\b({starts})[a-z]*", str(month), numbered)
     dates = [_date(numbered, form) for form in formats.split("|")]
     return dates[0], dates[-1]
-
-
-def _month(word: str) -> str:
-    return next(
-        (str(n) for n, starts in enumerate(_MONTHS.split(), 1) if re.match(starts, word)), word
-    )
 
 
 def _date(text: str, form: str) -> datetime.date | None:

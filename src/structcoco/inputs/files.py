@@ -6,7 +6,6 @@ import math
 import os
 import re
 import sys
-import warnings
 from contextlib import nullcontext
 
 import charset_normalizer
@@ -128,8 +127,7 @@ def _parquet(data: bytes) -> pa.Table:
 
 
 def _stata(data: bytes) -> pa.Table:
-    with warnings.catch_warnings(action="ignore"):  # pandas warns of labels that it reads in order.
-        frame = pd.read_stata(io.BytesIO(data))
+    frame = pd.read_stata(io.BytesIO(data))
     # pandas gives floats for integers with a gap.
     return pa.Table.from_pandas(frame.convert_dtypes(), preserve_index=False)
 

@@ -4,7 +4,7 @@ import datetime
 import re
 import textwrap
 import zoneinfo
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +83,7 @@ def read_prices(
         cells = {one.place: table.body[one.place][dated] for one in among}
         mark = decimal_marks(cells, decimal or None, table.usual_decimal)[chosen.place]
         texts = texts[dated].map(_from_unix_time)
-        days, problems = _days(texts, header[chosen.dates] or "date", day_first)
+        days, problems = _days(texts, header[chosen.dates], day_first)
         prices = _prices(cells[chosen.place], chosen.titles[0], mark, notes, problems)
         days = _trading_days(texts, days, time_zone, notes)
         quotes = _by_day(prices, days, chosen.titles[0], notes, problems).rename(name)
@@ -96,7 +96,7 @@ def read_prices(
     return quotes
 
 
-def _some(items: Sequence[Any]) -> str:
+def _some(items: Iterable) -> str:
     return textwrap.shorten(", ".join(map(str, items)), 160, placeholder=" and more")
 
 
