@@ -80,7 +80,7 @@ def test_latex_has_the_inputs_that_differ_and_a_caption_with_the_others(run, ban
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_latex_of_many_rows_compiles_and_fits_the_page(run):
-    banks = structcoco.example("hilscher-raviv").assign(name=NAMES)
+    banks = structcoco.example("hilscher-raviv").assign(name=["a_b", "#1", "50% & up"])
     pd.concat([banks] * 3).to_csv("banks.csv", index=False)
     run(*VALUE, "--out", "banks.tex")
     Path("paper.tex").write_text(

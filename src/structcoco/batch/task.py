@@ -89,8 +89,9 @@ class Task:
                 f"Resuming: {(~self._left).sum():,} of {len(self._left):,} rows are done",
                 file=sys.stderr,
             )
-        hidden = not progress or len(groups) < 2
-        bar = tqdm(total=self._left.sum(), unit="case", delay=1, mininterval=2, disable=hidden)
+        bar = tqdm(
+            total=self._left.sum(), unit="case", delay=1, mininterval=2, disable=not progress
+        )
 
         def keep(index: int, outcome: Outcome) -> None:
             positions, inputs = groups[index]
