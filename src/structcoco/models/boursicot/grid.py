@@ -135,12 +135,9 @@ class Grid:
         bank = self.regime.bank
         start = (year.terms(bank), event, self.nodes, *self.coupons)
         returns = (bank.expected_return, bank.asset_volatility)
-        matrix = np.hstack(
-            [
-                kernels.transition_rows(*start, *returns, span, part.stop - part.start - 1)
-                for span, part in other.regime.pieces(other.cells)
-            ]
-        )
+        matrix = np.zeros((self.nodes.size, other.nodes.size))
+        for span, part in other.regime.pieces(other.cells):
+            kernels.transition_rows(*start, *returns, span, matrix[:, part])
         matrix /= 1 + _discount_rate(bank, self.nodes, year.interest(bank, *self.coupons))[:, None]
         if self.cells <= _DENSE_CELLS:
             return matrix

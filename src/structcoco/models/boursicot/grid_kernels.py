@@ -16,7 +16,6 @@ from structcoco.fields import Array
 from structcoco.models.boursicot.year_kernels import (
     NEVER,
     ROOT_TWO_PI,
-    Hazard,
     Terms,
     conversion_hazard,
     default_hazard,
@@ -29,6 +28,7 @@ from structcoco.numerics.jit import kernel
 NO_COCO, STAYS, CONVERTS = 0, 1, 2
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _REACH = 6.0  # standard deviations
+_LOG_NEGLIGIBLE = -24.0
 
 
 class Span(NamedTuple):
@@ -60,11 +60,6 @@ def stencil(at: float, n: int) -> tuple[int, tuple[float, float, float, float]]:
 
 
 @kernel
-def _negligible(hazard: Hazard, shock: float) -> bool:
-    return log_intensity(hazard, shock) < -24
-
-
-@kernel
 def transition_rows(
     p: Terms,
     event: int,
@@ -74,13 +69,13 @@ def transition_rows(
     mean: float,
     sigma: float,
     span: Span,
-    n: int,
-) -> Array:
-    """Weights that turn f at the nodes into E[(asset growth)·f(next ratio); event, no default].
+    rows: Array,
+) -> None:
+    """Add the weights that turn f at the nodes into E[(growth)·f(next ratio); event, no default].
 
     Panels end at the nodes, and resolve the density and both intensities whatever the grid.
     """
-    rows = np.zeros((ratios.size, n + 1))
+    n = rows.shape[1] - 1
     for i in range(ratios.size):
         x = ratios[i]
         default = default_hazard(p, x, bond[i], mean)
@@ -93,12 +88,12 @@ def transition_rows(
         certain = fatal_shock(convert)
         if event == STAYS:
             left = max(left, certain)
-        if left >= end or (event == CONVERTS and _negligible(convert, left)):
+        if left >= end:
             continue
         cell = min(int(position(debt / (assets + left), span, n)), n - 1) if x > 0 else 0
         while left < end:
-            risky = not _negligible(default, left)
-            converting = not _negligible(convert, left)
+            risky = log_intensity(default, left) >= _LOG_NEGLIGIBLE
+            converting = log_intensity(convert, left) >= _LOG_NEGLIGIBLE
             if event == CONVERTS and not converting:
                 break
             right = left + 0.6 * min(sigma, panel_width(default, left), panel_width(convert, left))
@@ -107,7 +102,7 @@ def transition_rows(
                 right = certain
             here = cell
             if cell > 0:
-                edge = debt / ratio_at(cell, span, n) - assets
+                edge = debt / ratio_at(float(cell), span, n) - assets
                 if edge <= right:
                     right, cell = max(edge, left), cell - 1
             for k in range(_NODES.size):
@@ -126,7 +121,6 @@ def transition_rows(
                 for j in range(4):
                     rows[i, first + j] += mass * weights[j]
             left = right
-    return rows
 
 
 @kernel

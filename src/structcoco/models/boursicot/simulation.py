@@ -5,6 +5,7 @@ They follow the balance sheet in money, and share no formula with the quadrature
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -176,6 +177,7 @@ def simulate_year(bank: Bank, *, seed: int, paths: int = 2_000_000) -> Simulated
     return SimulatedYear(*(Estimate.of_sums(total, squares, paths) for total, squares in sums.T))
 
 
+@lru_cache(maxsize=4)
 def _coupon_table(bank: Bank) -> CouponTable:
     """Coupons interpolated among 2,001 debt ratios."""
     ratios = Regime.of(bank).nodes(2000)
