@@ -89,6 +89,7 @@ parts:
     chapters:
       - file: guide/rerun
       - file: guide/your-own-bank
+      - file: guide/compare
       - file: guide/at1
       - file: guide/columns
         sections:
