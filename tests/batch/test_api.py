@@ -115,7 +115,8 @@ def test_options_belong_to_the_model_that_declares_them():
         structcoco.value("equity-derivative", bonds, sensitivity=True)
     with pytest.raises(InputError, match="process: applies only to the model meng"):
         structcoco.calibrate(bonds, model="at1", process="gbm")
-    assert models.load_calibration("at1", process="jump").together
+    fit = models.load_calibration("at1", process="jump", fit=["extension-cost", "trigger_price"])
+    assert {"extension_cost", "trigger_price"} <= fit.outputs.keys()
     with pytest.raises(InputError, match="model: must be one of meng, at1"):
         structcoco.calibrate(bonds, model="pennacchi")
 

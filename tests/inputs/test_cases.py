@@ -98,7 +98,7 @@ def test_a_western_code_page_is_read_aloud_and_others_need_naming(read):
         assert read(CLEAN.encode("cp1252")) == EXPECTED
     for name, page in (
         *[("Сбербанк", "cp1251"), ("Łódź", "windows-1250"), ("Société", "mac_roman")],
-        *[("Süd", "latin1"), ("Süd", "utf-16-be"), ("Süd", "UTF8"), ("銀行", "shift_jis")],
+        *[("Süd", "latin1"), ("Süd", "utf-16-be"), ("Süd", "utf-8-sig"), ("銀行", "shift_jis")],
     ):
         assert (
             read(CLEAN.replace("Société", name).encode(page), encoding=page)[0][1]["name"] == name

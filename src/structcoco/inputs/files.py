@@ -82,7 +82,7 @@ def _read_bytes(path: FilePath) -> bytes:
 
 
 def _decode(data: bytes, encoding: str | None) -> str:
-    accepted = [encoding] if encoding else ["utf_8", "utf_16", "cp1252"]
+    accepted = [encoding.removesuffix("-sig")] if encoding else ["utf_8", "utf_16", "cp1252"]
     # A table of figures looks nothing like prose, so the library's score for that is ignored.
     matches = charset_normalizer.from_bytes(data, cp_isolation=accepted, threshold=math.inf)
     match = min(matches, key=lambda match: match.encoding == "cp1252", default=None)

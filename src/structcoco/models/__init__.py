@@ -57,7 +57,8 @@ class Model:
     title
         The model's name in the book.
     options
-        What a caller may ask for, by keyword or by flag, each declared like a field.
+        What a caller may ask for, by keyword or by flag, each declared like a field. A `text`
+        option lists inputs by name, and arrives with commas between them.
     with_options
         From some of those options, as keywords, to the model that obeys them.
     calibration
@@ -122,8 +123,10 @@ def _with_options(
         if name not in model.options:
             _refuse_unless_default(name, value, {other: peer(other) for other in MODEL_NAMES})
         else:
-            listed = ",".join(map(str, value)) if isinstance(value, list | tuple) else value
-            given[name] = check(name, listed, model.options[name])
+            if model.options[name].metadata["spec"].kind == "text":
+                names = value if isinstance(value, list | tuple) else [value]
+                value = ",".join(map(str, names)).replace("-", "_")
+            given[name] = check(name, value, model.options[name])
     return model.with_options(**given) if given and model.with_options else model
 
 
