@@ -82,9 +82,6 @@ def read_series(name: str, path: Any, column: Any, **options: Any) -> pd.Series:
     pandas.Series
         Prices by date.
     """
-    if not path:
-        cause = "is needed too: share_file and coco_file go together, and exchange_rate_file"
-        raise InputError(f"{name}_file", f"{cause} needs both")
     try:
         return read_prices(str(path), column=None if column is None else str(column), **options)
     except InputError as error:
