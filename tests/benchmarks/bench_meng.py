@@ -6,11 +6,10 @@ import time
 import numpy as np
 
 from structcoco.errors import ConvergenceError
-from structcoco.models.meng import calibrate, simulate, value
-from structcoco.models.meng.straight import QUOTES
+from structcoco.models.meng import QUOTES, calibrate, simulate, value
 from structcoco.models.meng.valuation import on_mesh
 from structcoco.numerics.blas import one_thread
-from structcoco.papers.meng import scenarios
+from structcoco.papers.meng import inputs
 from tests.benchmarks.harness import (
     Comparison,
     Growth,
@@ -22,10 +21,10 @@ from tests.benchmarks.harness import (
 )
 from tests.models.meng.whole_range import any_bank
 
-MARKETS = [scenarios.market(bank) for bank in scenarios.BANKS]
+MARKETS = [inputs.market(bank) for bank in inputs.BANKS]
 BANKS = [
-    market.bank(**scenarios.parameters(bank, "jump"))
-    for bank, market in zip(scenarios.BANKS, MARKETS, strict=True)
+    market.bank(**inputs.parameters(bank, "jump"))
+    for bank, market in zip(inputs.BANKS, MARKETS, strict=True)
 ]
 PROBLEM = "Meng's quotes with jumps"
 
@@ -40,8 +39,8 @@ def noise(estimates):
     )
 
 
-def gap(found, truth):
-    return max(abs(found[name] / truth[name] - 1) for name in QUOTES)
+def gap(values, truth):
+    return max(abs(values[name] / truth[name] - 1) for name in QUOTES)
 
 
 def bench_quotes():
@@ -51,15 +50,15 @@ def bench_quotes():
         repeats=25,
     )
     truths = [exact(bank) for bank in BANKS]
-    error = max(gap(vars(found), truth) for found, truth in zip(ours.result, truths, strict=True))
+    error = max(gap(vars(values), truth) for values, truth in zip(ours.result, truths, strict=True))
     for run, truth in zip(peer.result, truths, strict=True):
         assert all(abs(x.value - truth[name]) < 4 * x.error for name, x in run.items())
     least = min(map(noise, peer.result))
     yield Comparison(
         work="Meng's six quotes with jumps, for five banks, convergence check included",
         beside="the paper's 1,000 × 1,000 nested simulation, in numba",
-        target="40×, at a hundredth of its error",
-        met=ratio(ours, peer) >= 40 and error < least / 100,
+        target="60×, at a hundredth of its error",
+        met=ratio(ours, peer) >= 60 and error < least / 100,
         ours=ours,
         peer=peer,
         agreement=f"within four standard errors, which are {least:.0%} or more; ours is "
@@ -124,7 +123,7 @@ def bench_error_and_growth():
     bank = BANKS[1]
     truth = exact(bank)
     for level in range(4):
-        timing = measure(lambda level=level: on_mesh(bank, level), repeats=20)
+        timing = measure(lambda level=level: on_mesh(bank, level, QUOTES), repeats=20)
         yield Tradeoff(PROBLEM, "Solver", timing.seconds, gap(timing.result, truth))
     runs = {
         paths: measure(lambda paths=paths: simulate(bank, paths=paths, seed=1), repeats=1)

@@ -67,6 +67,8 @@ def test_the_costly_quotes_can_be_left_out():
     result = value(COCO, wanted=())
     assert result.call_price is None and result.equity_volatility is None
     assert result.coco_par_yield == pytest.approx(value(COCO).coco_par_yield, rel=1e-4)
+    with pytest.raises(InputError, match="wanted"):
+        value(COCO, wanted=["call"])
 
 
 def test_jumps_of_no_size_change_nothing():

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from structcoco.models.meng import simulate, value
-from structcoco.papers.meng import closed_forms, scenarios, trigger
-from structcoco.papers.meng.scenarios import BANKS
-from structcoco.papers.meng.variants import READING, WRITTEN
+from structcoco.models.meng import PAPER_BOUNDS, calibrate, conversion_range, simulate, value
+from structcoco.papers.meng import claims, inputs, slips
+from structcoco.papers.meng.inputs import BANKS
+from structcoco.papers.meng.reconstruction import AS_PRINTED, closed_form, variants
 
-either = pytest.mark.parametrize("variant", [WRITTEN, READING], ids=["written", "reading"])
+either = pytest.mark.parametrize("variant", variants(), ids=lambda variant: variant.name)
+each_bank = pytest.mark.parametrize("bank", BANKS)
 
 
 def assert_simulation_agrees(bank, **size):
@@ -17,46 +18,57 @@ def assert_simulation_agrees(bank, **size):
         assert getattr(solved, name) == pytest.approx(estimate.value, abs=4 * estimate.error + 2e-5)
 
 
-@pytest.mark.parametrize("bank", BANKS)
+@each_bank
 @pytest.mark.parametrize("panel", ["best", "worst"])
 @either
 def test_two_closed_forms_agree_at_the_printed_parameters(bank, panel, variant):
-    fitted = scenarios.market(bank, variant.coupons).bank(**scenarios.parameters(bank, panel))
+    fitted = variant.bank(bank, panel)
     solved = value(fitted)
-    for name, second in closed_forms.quotes(fitted).items():
+    for name, second in closed_form(fitted).items():
         assert getattr(solved, name) == pytest.approx(second, rel=1e-4, abs=1e-9)
 
 
-@pytest.mark.parametrize("bank", BANKS)
+@each_bank
 @either
 def test_simulation_confirms_the_jump_panel_of_table_2(bank, variant):
-    fitted = scenarios.as_fitted(bank, "jump", variant).bank(**scenarios.parameters(bank, "jump"))
-    assert_simulation_agrees(fitted, paths=8000, inner_paths=500)
+    assert_simulation_agrees(variant.bank(bank), paths=8000, inner_paths=500)
 
 
-@pytest.mark.parametrize("bank", BANKS)
+@each_bank
 @pytest.mark.parametrize("panel", "AB")
 @either
 def test_simulation_confirms_tables_4_and_6(bank, panel, variant):
-    coco = scenarios.coco_bank(bank, panel, variant)
+    coco = variant.coco_bank(bank, panel)
     assert_simulation_agrees(coco, paths=40_000, inner_paths=50)
-    plain = trigger.costs(coco.replace(**trigger.NO_COCO))
-    assert (trigger.costs(coco)[:2] < plain[:2]).all()
+    before, after = value(coco.replace(**slips.NO_COCO)), value(coco)
+    assert after.senior_yield < before.senior_yield and after.cds_spread < before.cds_spread
 
 
-@pytest.mark.parametrize("bank", BANKS)
-def test_the_implied_coupon_meets_the_printed_payout(bank):
-    market = scenarios.market(bank, "implied")
-    interest = sum(
-        getattr(market, f"{debt}_face") * getattr(market, f"{debt}_coupon")
-        for debt in ("deposits", "senior", "junior")
-    )
-    dividends = scenarios.cell("1", "C", "dividend_yield", bank)
-    assert interest / market.asset_value + dividends == pytest.approx(market.payout_ratio)
+@each_bank
+@either
+def test_the_share_price_rises_with_the_trigger(bank, variant):
+    coco = variant.coco_bank(bank)
+    triggers = np.linspace(*conversion_range(coco), 12)
+    prices = [value(coco.replace(conversion_threshold=c), wanted=()).share_price for c in triggers]
+    assert (np.diff(prices) > 0).all()
 
 
-@pytest.mark.parametrize("bank", BANKS)
-def test_under_the_reading_the_share_price_is_too_high_and_rises_with_the_trigger(bank):
-    errors = trigger.profile(bank, "A", READING)["error"].to_numpy()
-    assert errors[0] > 0
-    assert (np.diff(errors) > 0).all()
+@each_bank
+def test_small_jumps_never_raise_the_volatility_and_a_short_search_finds_them(bank):
+    market = AS_PRINTED.market(bank)
+    plain = calibrate(market, "gbm", bounds=PAPER_BOUNDS)
+    short, full = (calibrate(market, bounds=PAPER_BOUNDS, starts=starts) for starts in (3, 10))
+    assert short.rmse == pytest.approx(full.rmse, abs=1e-4)
+    assert full.inputs.asset_volatility < plain.inputs.asset_volatility + 1e-4
+
+
+def test_three_slips_are_all_that_is_wrong_with_the_second_derivatives():
+    assert slips.appendix_b()["second-derivatives"].min() > 0.5
+    assert slips.appendix_b(corrected=True)["second-derivatives"].max() < 1e-3
+
+
+@each_bank
+def test_a_days_variance_is_the_square_of_the_models_volatility(bank):
+    fitted = inputs.market(bank).bank(**inputs.parameters(bank))
+    rate = claims.variance_rate(fitted, 1 / 365)
+    assert rate == pytest.approx(value(fitted).equity_volatility ** 2, rel=0.02)

@@ -170,6 +170,11 @@ class Bank(BalanceSheet):
         return self.default_threshold * (self.liabilities - converted)
 
     @property
+    def distance_to_default(self) -> float:
+        """The log of the assets over the default barrier."""
+        return math.log(self.asset_value / self.default_barrier)
+
+    @property
     def jump_deviation(self) -> float:
         """σ_Y as given, or such that 99.99% of jumps are downward (equation 4)."""
         given = self.jump_volatility

@@ -65,7 +65,6 @@ def yield_of(price: float, coupon: float, years: float) -> float:
     """Solve equation 35 by Newton's method on the log price. A worthless bond gives infinity."""
     if not price > 1e-200:
         return math.inf
-    price, years = float(price), float(years)
     y = -math.log(price) / years
     for _ in range(100):
         z = y * years
@@ -91,7 +90,8 @@ class Creditors(NamedTuple):
     def of(cls, bank: Bank) -> "Creditors":
         """All the bank's debt, apart from any CoCo."""
         junior = 0.0 if bank.has_coco else bank.junior_face
-        deposits, senior = bank.deposits_face, bank.senior_face
+        deposits = bank.deposits_face
+        senior = bank.senior_face
         return cls(
             deposits + senior + junior,
             deposits * bank.deposits_coupon
@@ -102,15 +102,15 @@ class Creditors(NamedTuple):
 
     def linear(self, rate: float, years: float) -> tuple[float, float, float]:
         """Equation 10 as a constant, and the weights of P and G."""
-        discount, perpetuity = math.exp(-rate * years), self.coupons / rate
+        discount = math.exp(-rate * years)
+        perpetuity = self.coupons / rate
         riskless = -perpetuity * math.expm1(-rate * years) + self.face * discount
         return riskless, discount * (perpetuity - self.face), self.recovered - perpetuity
 
 
-def default_split(bank: Bank, residual: Array) -> tuple[Array, Array]:
-    """What shareholders receive of the residual value, and what they do not.
+def shareholders_part(bank: Bank, residual: Array) -> Array:
+    """What shareholders receive of the residual value at default (equation 8).
 
-    The second is the bankruptcy cost, less anything that a guarantor pays in.
+    The rest is the bankruptcy cost, less anything that a guarantor pays in.
     """
-    kept = (np.maximum(residual, 0.0) if bank.limited_liability else residual) / 2
-    return kept, residual - kept
+    return (np.maximum(residual, 0.0) if bank.limited_liability else residual) / 2

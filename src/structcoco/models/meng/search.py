@@ -79,7 +79,7 @@ class Loss:
             for name, span in zip(PARAMETERS, ranges, strict=True)
             if name in self.free
         ]
-        return np.reshape(spans, (-1, 2)).T
+        return np.array(spans).reshape(-1, 2).T
 
     def parameters(self, x: Array) -> dict[str, float]:
         """The model's inputs at these coordinates."""

@@ -10,8 +10,15 @@ import numpy as np
 
 from structcoco.errors import InputError
 from structcoco.fields import Array, check, integer
+from structcoco.models.meng import terminal
 from structcoco.models.meng.bank import Bank
-from structcoco.models.meng.debt import Creditors, Stopping, default_split, discount_rate, yield_of
+from structcoco.models.meng.debt import (
+    Creditors,
+    Stopping,
+    discount_rate,
+    shareholders_part,
+    yield_of,
+)
 from structcoco.numerics.blas import one_thread
 from structcoco.numerics.estimate import Estimate
 from structcoco.numerics.jit import kernel
@@ -53,8 +60,11 @@ class _Paths:
     """Draws the quantities whose means give every result."""
 
     def __init__(self, bank: Bank, inner_paths: int) -> None:
-        self.bank, self.inner_paths, self.creditors = bank, inner_paths, Creditors.of(bank)
-        self.rate, self.barrier = discount_rate(bank), bank.default_barrier
+        self.bank = bank
+        self.inner_paths = inner_paths
+        self.creditors = Creditors.of(bank)
+        self.rate = discount_rate(bank)
+        self.barrier = bank.default_barrier
 
     def passage(
         self, random: np.random.Generator, count: int, barrier: float, years: float
@@ -91,13 +101,14 @@ class _Paths:
         failed = np.isfinite(dates)
         ended = np.minimum(dates, bank.maturity)
         paid = failed * np.exp(-self.rate * ended)
-        kept, lost = default_split(bank, assets - self.creditors.recovered)
+        residual = assets - self.creditors.recovered
+        kept = shareholders_part(bank, residual)
         final = np.where(failed, kept, assets - bank.liabilities)
         logs = np.log(np.where(final > 0, final, bank.asset_value) / bank.asset_value)
         draws = {
             "default": failed,
             "paid at default": paid,
-            "costs": paid * lost,
+            "costs": paid * (residual - kept),
             "ruined": final <= 0,
             "log/√t": logs / np.sqrt(ended),
             "1/√t": 1 / np.sqrt(ended),
@@ -125,10 +136,10 @@ class _Paths:
         paid = passed * np.exp(-self.rate * np.minimum(dates, bank.maturity))
         through = passed & (assets <= self.barrier)
         converts = passed & ~through
-        _, lost = default_split(
-            bank, assets - self.creditors.recovered - bank.junior_recovery * face
+        residual = assets - self.creditors.recovered - bank.junior_recovery * face
+        later = np.array(
+            [through, through, through * (residual - shareholders_part(bank, residual))]
         )
-        later = np.array([through, through, through * lost])
         later[:, converts], equity = self.nested(
             random, assets[converts], bank.maturity - dates[converts]
         )
@@ -175,8 +186,7 @@ class _Paths:
         results["junior_yield"] = stopping.bond_yield(*junior)
         if "call" in mean:
             results["call_price"] = mean["call"]
-        book = bank.volatility_estimator == "terminal"
-        base = bank.asset_value - bank.liabilities if book else equity
+        base = terminal.base(bank, equity)
         if bank.volatility_estimator != "instantaneous" and base > 0 and not mean["ruined"]:
             shift = math.log(bank.asset_value / base)
             square = mean["log²/t"] + 2 * shift * mean["log/t"] + shift**2 * mean["1/t"]

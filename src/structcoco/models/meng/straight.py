@@ -8,7 +8,7 @@ import numpy as np
 from structcoco.fields import Array
 from structcoco.models.meng import terminal
 from structcoco.models.meng.bank import Bank
-from structcoco.models.meng.debt import Creditors, Stopping, default_split, discount_rate
+from structcoco.models.meng.debt import Creditors, Stopping, discount_rate, shareholders_part
 from structcoco.passage.jumps import Claim, Passage, Solution
 
 
@@ -23,19 +23,20 @@ class Default:
         *,
         final_density: bool = False,
     ) -> None:
-        self.bank, self.creditors, self.barrier = bank, Creditors.of(bank), bank.default_barrier
-        self.rate, recovered = discount_rate(bank), self.creditors.recovered
-        start = math.log(bank.asset_value / self.barrier)
+        self.bank = bank
+        self.creditors = Creditors.of(bank)
+        self.barrier = bank.default_barrier
+        self.rate = discount_rate(bank)
+        recovered = self.creditors.recovered
         kinks = [math.log(recovered / self.barrier)] if recovered else []
-        expiry = bank.call_maturity or 0.0
         self.passage = Passage(
             bank.process,
-            start,
+            bank.distance_to_default,
             bank.maturity,
             self.rate,
             level,
             kinks,
-            expiry,
+            bank.call_maturity or 0.0,
             shortest_step,
             final_density,
         )
@@ -44,19 +45,17 @@ class Default:
         self.costs *= self.barrier
         self.stopping = Stopping(self.rate, bank.maturity, probability, paid)
 
-    def split(self, x: Array) -> tuple[Array, Array]:
-        """The shareholders' and the lost part of the residual value after default at x."""
-        return default_split(self.bank, self.barrier * np.exp(x) - self.creditors.recovered)
+    def residual(self, x: Array) -> Array:
+        """What is left of the assets after default at x, once the creditors are paid."""
+        return self.barrier * np.exp(x) - self.creditors.recovered
 
     def kept(self, x: Array) -> Array:
         """What shareholders receive after default at x."""
-        return self.split(x)[0]
+        return shareholders_part(self.bank, self.residual(x))
 
     def payoffs(self, x: Array) -> Array:
         """One unit, and the bankruptcy costs in units of the barrier."""
-        rows = np.empty((2, x.size))
-        rows[0], rows[1] = 1.0, self.split(x)[1] / self.barrier
-        return rows
+        return np.array([np.ones(x.size), (self.residual(x) - self.kept(x)) / self.barrier])
 
     def equity(self, solution: Solution, *, with_costs: bool = True) -> Claim:
         """Assets less debt and bankruptcy costs (equation 15, or 43 after conversion)."""
@@ -64,49 +63,48 @@ class Default:
         weights = -of_paid, -self.barrier if with_costs else 0.0
         return self.passage.claim(solution, -of_probability, weights, self.barrier, -riskless)
 
-    def senior_quotes(self) -> dict[str, float]:
-        """The results that depend only on the date of default."""
-        bank, stopping = self.bank, self.stopping
+    def results(self, junior_debt: float, costs: float, deducted: float) -> dict[str, float]:
+        """The senior creditors' results, and the equity net of the costs that are `deducted`."""
+        bank = self.bank
+        terms = bank.senior_coupon, bank.senior_recovery
+        deposits = self.stopping.bond(1.0, bank.deposits_coupon, 1.0) * bank.deposits_face
+        senior_debt = self.stopping.bond(1.0, *terms) * bank.senior_face
+        equity = bank.asset_value - deposits - senior_debt - junior_debt - deducted
         return {
-            "cds_spread": stopping.spread(bank.senior_recovery),
-            "senior_yield": stopping.bond_yield(
-                bank.senior_coupon, bank.senior_recovery, bank.yield_estimator
-            ),
-            "default_probability": stopping.probability,
-            "deposits": stopping.bond(1.0, bank.deposits_coupon, 1.0) * bank.deposits_face,
-            "senior_debt": stopping.bond(1.0, bank.senior_coupon, bank.senior_recovery)
-            * bank.senior_face,
+            "share_price": equity / bank.shares,
+            "cds_spread": self.stopping.spread(bank.senior_recovery),
+            "senior_yield": self.stopping.bond_yield(*terms, bank.yield_estimator),
+            "default_probability": self.stopping.probability,
+            "deposits": deposits,
+            "senior_debt": senior_debt,
+            "junior_debt": junior_debt,
+            "equity": equity,
+            "bankruptcy_costs": costs,
         }
 
 
 def quotes(bank: Bank, level: int, wanted: Collection[str]) -> dict[str, float]:
     """Every result on one mesh. The volatility and the call are computed only if wanted."""
-    dated = "equity_volatility" in wanted and bank.volatility_estimator != "instantaneous"
-    # The terminal estimator magnifies errors on early dates, which the coarsest mesh cannot follow.
-    level += dated
-    default = Default(
-        bank, level, terminal.shortest_step(bank, level) if dated else math.inf, final_density=dated
-    )
-    passage, stopping = default.passage, default.stopping
-    results = default.senior_quotes()
-    junior = bank.junior_coupon, bank.junior_recovery
-    results["junior_yield"] = stopping.bond_yield(*junior, bank.yield_estimator)
-    results["junior_debt"] = stopping.bond(1.0, *junior) * bank.junior_face
-    results["bankruptcy_costs"] = default.costs
-    debt = results["deposits"] + results["senior_debt"] + results["junior_debt"]
-    results["equity"] = equity = bank.asset_value - debt - default.costs
-    results["share_price"] = equity / bank.shares
-    if dated:
-        book = bank.volatility_estimator == "terminal"
-        base = bank.asset_value - bank.liabilities if book else equity
-        results["equity_volatility"], results[terminal.GROWTH] = terminal.volatility(
-            bank, passage, default.kept, base
-        )
+    from_returns = "equity_volatility" in wanted and bank.volatility_estimator != "instantaneous"
+    if from_returns:
+        # That estimator magnifies errors on early dates, which the coarsest mesh cannot follow.
+        level += 1
+        default = Default(bank, level, terminal.shortest_step(bank, level), final_density=True)
+    else:
+        default = Default(bank, level)
+    passage = default.passage
+    terms = bank.junior_coupon, bank.junior_recovery
+    junior_debt = default.stopping.bond(1.0, *terms) * bank.junior_face
+    results = default.results(junior_debt, default.costs, default.costs)
+    results["junior_yield"] = default.stopping.bond_yield(*terms, bank.yield_estimator)
+    equity = results["equity"]
+    if from_returns:
+        results |= terminal.volatility(bank, passage, default.kept, equity)
     elif "equity_volatility" in wanted:
         variance = passage.variance_rate(default.equity(default.today), default.kept)
         results["equity_volatility"] = math.sqrt(variance) / equity if equity > 0 else math.nan
-    if "call_price" in wanted and bank.call_strike is not None and bank.call_maturity:
-        claim, strike = default.equity(default.at_expiry), bank.call_strike * bank.shares
-        call = passage.call(claim, strike, default.density)
+    if "call_price" in wanted and bank.call_strike is not None:
+        strike = bank.call_strike * bank.shares
+        call = passage.call(default.equity(default.at_expiry), strike, default.density)
         results["call_price"] = call / bank.shares
     return results

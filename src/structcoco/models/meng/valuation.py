@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from structcoco.errors import ConvergenceError
+from structcoco.errors import ConvergenceError, InputError
 from structcoco.fields import check, number
 from structcoco.models.meng import coco, straight, terminal
 from structcoco.models.meng.bank import Bank, unchecked
@@ -184,6 +184,8 @@ def value(bank: Bank, *, tolerance: float = 1e-4, wanted: Collection[str] = QUOT
     0.106
     """
     tolerance = check("tolerance", tolerance, number("", at_least=1e-9, at_most=0.1))
+    if not set(wanted) <= set(QUOTES):
+        raise InputError("wanted", f"must be a list of names among {', '.join(QUOTES)}")
     results, error = converged_results(bank, tolerance, wanted)
     notes = _notes(bank, results)
     results.pop(terminal.GROWTH, None)

@@ -1,247 +1,331 @@
-"""The paper's qualitative claims, each tested on the five banks."""
+"""The paper's statements, each tested on the five banks."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+import itertools
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from structcoco.ledger import Row, claim, no_data
-from structcoco.models.meng import Bank, value
-from structcoco.models.meng.calibration import PRECISION
-from structcoco.models.meng.straight import QUOTES, Default
-from structcoco.papers.meng import fits, readings, scenarios, trigger
-from structcoco.papers.meng.scenarios import BANKS, PANELS, cell
-from structcoco.papers.meng.variants import Variant
+from structcoco.ledger.rows import Basis
+from structcoco.models.meng import PAPER_BOUNDS, QUOTES, Bank, calibrate, value
+from structcoco.papers import cached
+from structcoco.papers.meng import inputs, slips
+from structcoco.papers.meng.inputs import BANKS
+from structcoco.papers.meng.reconstruction import AS_PRINTED, Variant
 
-_REFITTED = "recalibrated within the paper's bounds"
-
-
-def tested(variant: Variant) -> list[Row]:
-    """The claims that the model tests."""
-    return [*_model(variant), *_subsets(variant.coupons), *_jumps(variant), *_conversion(variant)]
+_PRECISION = 1e-3
+"""A change in RSS that quotes of three digits cannot resolve."""
+_REFITTED = "fitted again within the paper's bounds"
+_JUMPY = "at the printed parameters with jumps"
+_SMOOTH = "at the printed best fit without jumps"
 
 
 def _by_bank(
-    id: str, where: str, what: str, test: Callable[[str], Any], over: str, cause: str = ""
+    id: str,
+    where: str,
+    what: str,
+    holds: Mapping[str, Any] | pd.Series,
+    over: str,
+    cause: str = "",
+    basis: Basis = "model",
 ) -> Row:
     """A claim with one case for each bank. The cause names the banks for which it holds."""
-    holds = {bank: bool(np.all(test(bank))) for bank in BANKS}
-    named = ", ".join(bank for bank in BANKS if holds[bank])
-    cause = f"{f'It holds for {named}. ' if named else ''}{cause}".strip()
-    return claim(id, where, what, list(holds.values()), over=f"each bank, {over}", cause=cause)
+    if named := ", ".join(bank for bank in BANKS if holds[bank]):
+        cause = f"It holds for {named}. {cause}".strip()
+    cases = [bool(holds[bank]) for bank in BANKS]
+    return claim(id, where, what, cases, over=f"each bank, {over}", cause=cause, basis=basis)
 
 
-def _yield_gap(fitted: Bank) -> float:
-    one, other = value(fitted), value(fitted.replace(yield_estimator="zero-coupon"))
-    return max(abs(getattr(one, name) - getattr(other, name)) for name in QUOTES[4:])
+def balance_sheets(data: pd.DataFrame) -> Iterator[Row]:
+    """From `inputs.bank_data`."""
+    yield _by_bank(
+        "deposit-share",
+        "Section 4",
+        "Deposits are 60% to 75% of assets.",
+        (data.deposits_face / data.asset_value).between(0.6, 0.75),
+        "in Table 1",
+        "The text rounds the lowest share up.",
+        "arithmetic",
+    )
+    yield _by_bank(
+        "senior-share",
+        "Section 4, note 15",
+        "Over 90% of the bonds are senior.",
+        data.senior_face > 9 * data.junior_face,
+        "in Table 1",
+        basis="arithmetic",
+    )
 
 
-def _monotone(fitted: Bank) -> bool:
-    default = Default(fitted, 2)
-    equity = default.equity(default.at_expiry).at(np.geomspace(1e-7, 0.2, 400))
+def _equity_rises(bank: Bank) -> bool:
+    """On the day that the call expires."""
+    later = bank.replace(maturity=bank.maturity - (bank.call_maturity or 0), **slips.NO_CALL)
+    assets = bank.default_barrier * np.exp(np.geomspace(1e-5, 0.2, 25))
+    later = later.replace(volatility_estimator="instantaneous")
+    equity = [value(later.replace(asset_value=x), wanted=()).equity for x in assets]
     return bool((np.diff(equity) > 0).all())
 
 
-def _unpaid(fitted: Bank) -> float:
-    """The most that paying recoveries in full adds to the share price."""
-    return value(fitted).share_price - value(fitted.replace(limited_liability=False)).share_price
+def _largest_change(bank: Bank, names: tuple[str, ...], **change: Any) -> float:
+    before, after = (vars(value(one, wanted=())) for one in (bank, bank.replace(**change)))
+    return max(abs(after[name] - before[name]) for name in names)
 
 
-def _model(variant: Variant) -> Iterator[Row]:
-    def fitted(bank: str, panel: str = "jump") -> Bank:
-        market = scenarios.as_fitted(bank, panel, variant)
-        return market.bank(**scenarios.parameters(bank, panel), yield_estimator="coupon")
-
+def valuation(variant: Variant, _: pd.DataFrame) -> Iterator[Row]:
+    """Three remarks of section 2, which turn on the coupons."""
+    banks = {bank: variant.bank(bank).replace(yield_estimator="coupon") for bank in BANKS}
     yield _by_bank(
         "recoveries-covered",
         "Section 2.2, remark 1",
         "Assets never jump below what creditors recover.",
-        lambda bank: abs(_unpaid(fitted(bank))) < 0.005,
-        "at the printed jump parameters, to the cent of the printed share price",
+        {
+            name: _largest_change(bank, ("share_price",), limited_liability=False) < 0.005
+            for name, bank in banks.items()
+        },
+        f"{_JUMPY}, to a cent of the share price",
     )
-    rising = {f"{b} ({panel})": _monotone(fitted(b, panel)) for b in BANKS for panel in PANELS}
+    fits = itertools.product(BANKS, ("best", "worst", "jump"))
     yield claim(
         "equity-monotone",
         "Section 2.3, note 9",
         "Equity rises with the assets, so the call has one exercise boundary.",
-        list(rising.values()),
-        over="the parameter sets of Table 2",
-        cause=f"It holds for all but {', '.join(k for k in rising if not rising[k])}, whose "
-        "shareholders gain from a default that is near.",
+        [_equity_rises(variant.bank(*fit)) for fit in fits],
+        over="the printed fits of Table 2",
+        cause="Where creditors recover little, shareholders gain from a default that is near.",
     )
     yield _by_bank(
         "zero-coupon-yield",
         "Section 2.3, note 10",
         "Yields with and without the coupon differ by 8 basis points at most.",
-        lambda bank: _yield_gap(fitted(bank)) <= 8e-4,
-        "at the printed jump parameters",
-        "A default ends the coupons too, which the zero-coupon yield ignores.",
+        {
+            name: _largest_change(bank, QUOTES[-2:], yield_estimator="zero-coupon") <= 8e-4
+            for name, bank in banks.items()
+        },
+        _JUMPY,
+        "A default ends the coupons too, which the yield without them ignores.",
     )
 
 
-def _subsets(coupons: str) -> Iterator[Row]:
-    subsets = fits.subset_table(coupons)
-    ranks = {bank: subsets[bank].to_numpy() <= subsets[bank].min() + PRECISION for bank in BANKS}
-    exact = (subsets < PRECISION).sum()
-    ties = f"Our search fits {exact.min()} to {exact.max()} of a bank's sets exactly."
-    cause = ties if exact.min() else "For most banks these coupons put the share out of reach."
-    for panel, extreme in (("best", subsets.min()), ("worst", subsets.max())):
-        printed = {b: subsets.loc[fits.left_out(scenarios.instruments(b, panel)), b] for b in BANKS}
-        near = {bank: abs(printed[bank] - extreme[bank]) < PRECISION for bank in BANKS}
-        what = f"The four quotes of the {panel} case fit {panel} among all sets of four."
-        where = "Section 5.1.1, Table 2"
-        yield _by_bank(f"{panel}-subset", where, what, near.get, _REFITTED, cause)
-    with_equity = np.array([set(QUOTES[:2]) <= set(subset) for subset in fits.SUBSETS])
+def variance_rate(bank: Bank, years: float) -> float:
+    """The variance of the share's log return over a short time, per year, by quadrature."""
+    drift, sigma, intensity, mean, deviation = bank.process
+    nodes, weights = np.polynomial.hermite_e.hermegauss(5)
+    later = bank.replace(maturity=bank.maturity - years)
+    # Given the number of jumps, the assets' log return is normal. Two jumps are enough.
+    jumps = np.arange(3)[:, None]
+    moves = drift * years + jumps * mean + nodes * np.sqrt(sigma**2 * years + jumps * deviation**2)
+    chances = weights * (intensity * years) ** jumps / [[1], [1], [2]]
+    assets = bank.asset_value * np.exp(moves.ravel())
+    equity = [value(later.replace(asset_value=x), wanted=()).equity for x in assets]
+    return float(np.cov(np.log(equity), aweights=chances.ravel(), ddof=0)) / years
+
+
+def _transfer(coco: Bank) -> float:
+    """The relative gap between the two sides of note 14, an instant before conversion."""
+    barrier = (coco.conversion_threshold or 0) * coco.liabilities
+    before = value(coco.replace(asset_value=barrier * (1 + 1e-7)), wanted=())
+    whole = value(coco.replace(asset_value=barrier, junior_face=0, **slips.NO_COCO), wanted=())
+    part = (1 - (coco.conversion_loss or 0)) * coco.junior_face / whole.equity
+    return abs(before.junior_debt * (1 - part) / (before.equity * part) - 1)
+
+
+def derivations() -> Iterator[Row]:
+    """Equation 22, note 14 and Appendix B."""
+    rates = {}
+    for name in BANKS:
+        bank = inputs.market(name).bank(**inputs.parameters(name))
+        day, week = (variance_rate(bank, days / 365) for days in (1, 7))
+        rates[name] = math.isclose(day, week, rel_tol=0.01)
+    yield _by_bank(
+        "variance-proportional",
+        "Section 2.3, equation 22",
+        "Over a short time, the variance of the share's log return is proportional to that time.",
+        rates,
+        f"{_JUMPY}, a day against a week, to 1%",
+    )
+    cocos = {b: AS_PRINTED.coco_bank(b).replace(deduct_bankruptcy_costs=True) for b in BANKS}
+    yield _by_bank(
+        "no-transfer-at-conversion",
+        "Section 3.2, note 14",
+        "Conversion moves no value between CoCo holders and shareholders, so the price is unique.",
+        {name: _transfer(coco) < 1e-3 for name, coco in cocos.items()},
+        "at Table 4's trigger, with equity net of bankruptcy costs as in equation 43, to 0.1%",
+    )
+    errors = slips.appendix_b()
+    for id, equations, what, cause in (
+        ("first-derivatives", "A19, A21 to A23, A32", "the equity's volatility", ""),
+        (
+            "second-derivatives",
+            "A24 to A29",
+            "the second derivatives in the assets",
+            "They have three slips. No result of the paper uses them.",
+        ),
+        (
+            "equity-drift",
+            "A16 to A18, A20, A30, A31",
+            "the equity's drift",
+            "They omit the derivative in time. No result of the paper uses them.",
+        ),
+    ):
+        statement = f"These formulas give {what}."
+        where = f"Appendix B, equations {equations}"
+        over = f"{_SMOOTH}, against finite differences"
+        yield _by_bank(id, where, statement, errors[id] < 1e-3, over, cause)
+
+
+def subsets(_: Variant, losses: pd.DataFrame) -> Iterator[Row]:
+    """From the least RSS on each set of four quotes."""
+    rss = losses.pivot(index="quotes", columns="bank", values="rss")
+    best = rss <= rss.min() + _PRECISION
+    cause = "Our fits rank the sets in another order."
+    for panel, extreme in (("best", best), ("worst", rss >= rss.max() - _PRECISION)):
+        yield _by_bank(
+            f"{panel}-subset",
+            "Table 2",
+            f"The four quotes of the {panel} fit do {panel} among all sets of four.",
+            {bank: extreme[bank][", ".join(inputs.instruments(bank, panel))] for bank in BANKS},
+            _REFITTED,
+            cause,
+        )
     yield _by_bank(
         "share-and-volatility-fit-best",
         "Section 5.1.2",
         "The best set of four includes the share price and its volatility.",
-        lambda bank: (ranks[bank] & with_equity).any(),
+        best[best.index.str.startswith("share_price, equity_volatility")].any(),
         _REFITTED,
-        cause,
+        "With the printed coupons, the share price is out of reach for the others.",
     )
-    universal = subsets.index[np.all(list(ranks.values()), axis=0)]
     yield claim(
         "no-universal-subset",
         "Section 5.1.2",
         "No one set of four is best for every bank.",
-        [universal.empty],
+        [not best.all(axis=1).any()],
         over=_REFITTED,
-        cause=f"No set beats the one that leaves out: {'; '.join(universal[:1])}.",
+        cause="At least one set is best, or ties for best, at all five banks.",
     )
 
 
-def _jumps(variant: Variant) -> Iterator[Row]:
-    coupons = variant.coupons
-    plain = {bank: fits.diffusion(bank, QUOTES, coupons) for bank in BANKS}
-    jumpy = {bank: fits.jumps(bank, coupons, "paper") for bank in BANKS}
-    simulated = {bank: fits.recalibrated(bank, "jump", variant) for bank in BANKS}
-    best = {bank: fits.recalibrated(bank, "best", variant) for bank in BANKS}
-    slight = "Jumps of the printed size act almost exactly like a little more volatility."
+def refits(_: Variant, fits: pd.DataFrame) -> Iterator[Row]:
+    """From Table 2 fitted again."""
+    best, jump = (fits[fits.panel == panel].set_index("bank") for panel in ("best", "jump"))
+    row = _by_bank(
+        "jumps-lower-recoveries",
+        "Section 5.1.2",
+        "Recoveries are lower with jumps than in the best fit without.",
+        jump.senior_recovery < best.senior_recovery,
+        f"for senior debt, {_REFITTED}",
+    )
+    if free := ", ".join(best.index[best.unidentified.str.contains("senior_recovery")]):
+        cause = f"Without jumps, the quotes do not determine the recovery rate of {free}."
+        row = no_data(row.id, row.where, row.what, cause, is_claim=True)
+    yield row
+    yield _by_bank(
+        "call-fits-worst",
+        "Section 5.3.1",
+        "The call is often the quote with the largest error.",
+        jump.worst_quote == "call_price",
+        f"with jumps, {_REFITTED}",
+        "Elsewhere another quote fits worse.",
+    )
+
+
+@cached
+def _from_the_grid(variant: Variant) -> pd.Series:
+    fits = [calibrate(variant.market(b), "gbm", bounds=PAPER_BOUNDS, method="grid") for b in BANKS]
+    return pd.Series([fit.rmse for fit in fits], BANKS)
+
+
+def jumps(variant: Variant, fits: pd.DataFrame) -> Iterator[Row]:
+    """From the fits to six quotes, without jumps and with those of the paper's size."""
+    plain, jumpy = (
+        fits[fits.search == search].set_index("bank") for search in ("no jumps", "small jumps")
+    )
     yield _by_bank(
         "grid-start-suffices",
         "Section 5.1.1, note 19",
         "One descent from the grid's best point does about as well as many starts.",
-        lambda b: fits.diffusion(b, QUOTES, coupons, "grid").rss < plain[b].rss + PRECISION,
+        _from_the_grid(variant) < plain.rss + _PRECISION,
         "on six quotes without jumps",
-        "Elsewhere it ends in a local minimum.",
     )
     yield _by_bank(
         "jumps-necessary",
         "Abstract",
         "Jumps are necessary for a satisfactory fit.",
-        lambda b: plain[b].rss - jumpy[b].rss > readings.noise(b, variant).deviation,
-        "jumps of the printed scale lower RSS by more than the simulation's noise",
-        f"{slight} This is about these quotes, not about whether bank assets jump.",
+        plain.rss - jumpy.rss > _PRECISION,
+        "jumps of the paper's size lower RSS on the same six quotes by over 0.1 of a point",
+        "Such jumps act almost exactly like a little more volatility. This is about these quotes, "
+        "and not about whether bank assets jump.",
     )
     yield _by_bank(
         "jumps-mend-volatility",
         "Section 5.1.2",
         "Jumps lift the asset volatility from too low a level into 1% to 2%.",
-        lambda b: plain[b].bank.asset_volatility < 0.01 <= jumpy[b].bank.asset_volatility <= 0.02,
+        (plain.asset_volatility < 0.01) & jumpy.asset_volatility.between(0.01, 0.02),
         f"on six quotes, {_REFITTED}",
         "On the same quotes, jumps leave the volatility as it was or lower it. The paper compares "
         "a fit to six quotes with a fit to four.",
     )
-    row = _by_bank(
-        "jumps-lower-recoveries",
-        "Section 5.1.2",
-        "Recoveries are lower with jumps than in the best case without.",
-        lambda b: simulated[b].bank.senior_recovery < best[b].bank.senior_recovery,
-        f"for senior debt, {_REFITTED}",
-        "The printed coupons drive the best case's recovery to its lower bound.",
-    )
-    free = [b for b in BANKS if "senior_recovery" in best[b].unidentified]
-    if free:
-        cause = f"The best case leaves the recovery free for {', '.join(free)}."
-        row = no_data(row.id, row.where, row.what, cause, is_claim=True)
-    yield row
-    worst = {b: max(QUOTES, key=lambda q: abs(simulated[b].errors[q])) for b in BANKS}
-    others = sorted({scenarios.QUOTE_LABELS[q].lower() for q in worst.values()} - {"call"})
-    yield _by_bank(
-        "call-fits-worst",
-        "Section 5.3.1",
-        "The call is often the quote with the largest error.",
-        lambda bank: worst[bank] == "call_price",
-        f"with jumps, {_REFITTED}",
-        f"Elsewhere it is the {' or the '.join(others)}.",
-    )
 
 
-def _conversion(variant: Variant) -> Iterator[Row]:
-    def saving(bank: str, panel: str) -> np.ndarray:
-        coco = scenarios.coco_bank(bank, panel, variant)
-        return (trigger.costs(coco.replace(**trigger.NO_COCO)) - trigger.costs(coco))[[0, 1, 3]]
-
-    found = [trigger.refit(bank, panel, variant, "printed") for bank in BANKS for panel in "AB"]
-    low, high = (sum(f.on_bound and side * f.error > 0 for f in found) for side in (-1, 1))
-    yield no_data(
-        "going-concern",
-        "Section 5.3.2, abstract",
-        "The market expects conversion between the required and the actual total capital ratio, "
-        "while the bank is a going concern.",
-        f"The share price cannot locate the trigger: of {len(found)} cases, it is too low at "
-        f"every threshold in {low}, and too high in {high}.",
-        is_claim=True,
-    )
-    yield _by_bank(
-        "coco-lowers-costs",
-        "Table 6",
-        "A CoCo lowers the senior yield, the CDS spread and the cost of debt.",
-        lambda bank: [saving(bank, panel) > 0 for panel in "AB"],
-        "in both panels, against the same model without a CoCo",
-        "The first two always fall. The cost of debt can rise, since the CoCo pays more than "
-        "junior debt.",
-    )
-
-
-def from_print() -> Iterator[Row]:
-    """The claims that printed numbers alone can test, and two for which the paper prints none."""
-
-    def thresholds(bank: str) -> bool:
-        ratios = np.array([trigger.ratio(bank, cell("4", panel, "c", bank)) for panel in "AB"])
-        low, high = (cell("5", "-", f"{kind}_total", bank) for kind in ("required", "actual"))
-        between = (low < ratios) & (ratios < high)
-        return bool(((ratios > required) & (between == (bank != "BMO"))).all())
-
-    required = cell("5", "-", "required_cet1", "TD")
-    for row in (
-        _by_bank(
-            "deposit-share",
-            "Section 4",
-            "Deposits are 60% to 75% of assets.",
-            lambda b: 0.6 <= (m := scenarios.market(b)).deposits_face / m.asset_value <= 0.75,
-            "in Table 1",
-            "The text rounds the lowest share up.",
-        ),
-        _by_bank(
-            "senior-share",
-            "Section 4, note 15",
-            "Over 90% of the bonds are senior.",
-            lambda bank: (m := scenarios.market(bank)).senior_face > 9 * m.junior_face,
-            "in Table 1",
-        ),
-        _by_bank(
-            "default-above-minimum",
-            "Section 5.2",
-            "Default comes before the minimum CET1 ratio is reached, except for CIBC.",
-            lambda b: (trigger.ratio(b, cell("2", "jump", "d", b)) > required) == (b != "CIBC"),
-            "at the printed d",
-        ),
-        _by_bank(
-            "printed-conversion-above-minimum",
-            "Table 5",
-            "The printed thresholds lie above the minimum CET1 ratio, and between the required and "
-            "actual total capital ratios except for BMO.",
-            thresholds,
-            "in both panels",
-        ),
-    ):
-        yield replace(row, basis="arithmetic")
+def outside_evidence() -> Iterator[Row]:
+    """Two reasons that the paper gives for believing its fit with jumps."""
     for id, where, what in (
         ("book-volatility", "Section 5.1.2, note 20", "Book assets have a volatility of 1% to 2%."),
         ("losses-realistic", "Section 5.1.2", "The recoveries agree with earlier research."),
     ):
         cause = "The paper prints no figures to check."
         yield no_data(id, where, what, cause, is_claim=True, basis="outside")
+
+
+def going_concern(_: Variant, fits: pd.DataFrame) -> Iterator[Row]:
+    """From Table 4's triggers fitted again."""
+    yield no_data(
+        "going-concern",
+        "Section 5.3.2, abstract",
+        "The market expects conversion between the required and the actual total capital ratio, "
+        "while the bank is a going concern.",
+        f"The share price cannot locate the trigger. In {(~fits.determined).sum()} of "
+        f"{len(fits)} cases no trigger gives it, and the doubt about the coupons is enough to "
+        "move a fitted trigger across its whole range.",
+        is_claim=True,
+    )
+
+
+def capital_ratios(ratios: pd.DataFrame) -> Iterator[Row]:
+    """From the printed thresholds, as capital over risk-weighted assets."""
+    yield _by_bank(
+        "default-above-minimum",
+        "Section 5.2",
+        "Default comes before the minimum CET1 ratio is reached, except for CIBC.",
+        (ratios.ratio_at_default > 0.045) == (ratios.index != "CIBC"),
+        "at the printed default threshold",
+        basis="arithmetic",
+    )
+    both = ratios[["ratio_at_trigger_A", "ratio_at_trigger_B"]]
+    between = ((both > 0.08) & both.lt(ratios.total_ratio, axis=0)).all(axis=1)
+    yield _by_bank(
+        "printed-conversion-above-minimum",
+        "Section 5.3.2",
+        "The printed triggers lie above the minimum CET1 ratio, and between the required and "
+        "actual total capital ratios except for BMO.",
+        (both > 0.045).all(axis=1) & (between == (ratios.index != "BMO")),
+        "in both panels",
+        basis="arithmetic",
+    )
+
+
+def savings(_: Variant, saved: pd.DataFrame) -> Iterator[Row]:
+    """From the fall in each cost when a CoCo replaces the junior debt."""
+    falls = saved.set_index("bank").filter(like="_saved") > 0
+    yield _by_bank(
+        "coco-lowers-costs",
+        "Section 5.3.2",
+        "A CoCo lowers the senior yield, the CDS spread and the cost of debt.",
+        falls.all(axis=1).groupby("bank").all(),
+        "in both panels, against the same model without a CoCo",
+        "The first two always fall. The cost of debt can rise, since the CoCo pays more than "
+        "junior debt.",
+    )

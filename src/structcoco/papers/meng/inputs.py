@@ -80,7 +80,8 @@ def unit(table: str, panel: str, row: str) -> float:
 
 def cell(table: str, panel: str, row: str, bank: str) -> float:
     """A printed cell, with percentages as decimals. A lost one is NaN."""
-    return float(text(table, panel, row, bank).replace("NA", "nan")) * unit(table, panel, row)
+    number = float(text(table, panel, row, bank).replace("NA", "nan"))
+    return round(number * unit(table, panel, row), 12)
 
 
 def check_bank(bank: str) -> str:

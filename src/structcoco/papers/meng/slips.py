@@ -1,48 +1,101 @@
 """Formulas that contradict the paper's own definitions, and what each does to a result."""
 
-import numpy as np
+import math
+from typing import Any
 
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from structcoco.fields import Array
 from structcoco.ledger import Slip
 from structcoco.models.meng import Bank, value
-from structcoco.papers.meng import closed_forms, scenarios, trigger
-from structcoco.papers.meng.scenarios import BANKS
+from structcoco.papers.meng import inputs
+from structcoco.papers.meng.inputs import BANKS
+from structcoco.papers.meng.reconstruction import AS_PRINTED, closed_form
+
+NO_CALL: dict[str, Any] = {"call_strike": None, "call_maturity": None}
+NO_COCO: dict[str, Any] = {"conversion_threshold": None, "conversion_loss": None}
 
 
-def _banks(panel: str) -> list[Bank]:
-    return [scenarios.market(b).bank(**scenarios.parameters(b, panel)) for b in BANKS]
+def _derivatives(bank: Bank, *, corrected: bool) -> tuple[Array, Array]:
+    """V times the first derivatives of F and G, and V² times the second, by A22 to A29."""
+    sigma, years = bank.asset_volatility, bank.maturity
+    x, s = math.log(bank.asset_value / bank.default_barrier), sigma * math.sqrt(years)
+    a = bank.process.drift / sigma**2
+    z = math.sqrt(a**2 + 2 * bank.rate / sigma**2)
+    # A row for F and a row for G. Each is a sum of two terms (V/B)^p N(u).
+    p = np.array([[0, -2 * a], [z - a, -z - a]])
+    u = -x / s - s * (a + p)
+    level, density = np.exp(p * x) * norm.cdf(u), np.exp(p * x) * norm.pdf(u) / s
+    if corrected:
+        second = p * (p - 1) * level + density * (1 - 2 * p - u / s)
+        return (p * level - density).sum(axis=1), second.sum(axis=1)
+    factor = p * (p + np.array([[1], [-1]]))  # A24 has 2a(2a − 1).
+    power = np.array([[0, -2 * a], [z - a, z - a]])  # A25 has δ for γ.
+    second = factor * level + density * (1 - 2 * p * np.exp((power - p) * x) + u / s)
+    return (p * level - density).sum(axis=1), second.sum(axis=1)
 
 
-def _literal(option: str, result: str) -> np.ndarray:
-    """The printed form over the corrected one, at the five best cases."""
+def appendix_b(*, corrected: bool = False) -> pd.DataFrame:
+    """For each best fit without jumps, the errors of Appendix B against finite differences.
+
+    Those of the derivatives are relative. That of the drift is in F, a year: the probability of
+    default by a fixed date is a martingale, so its true drift is zero. With `corrected`, the three
+    slips in the second derivatives are mended.
+    """
+    errors = {}
+    for name in BANKS:
+        bank = AS_PRINTED.bank(name, "best")
+        today, step = value(bank), 1e-5
+        moved = [value(bank.replace(asset_value=bank.asset_value * (1 + h))) for h in (-step, step)]
+        # The bankruptcy costs are G times half of what is left at the barrier (equation 14).
+        bonds = bank.senior_recovery * bank.senior_face + bank.junior_recovery * bank.junior_face
+        cost = (bank.default_barrier - bank.deposits_face - bonds) / 2
+        level, below, above = (
+            np.array([one.default_probability, one.bankruptcy_costs / cost])
+            for one in (today, *moved)
+        )
+        first, second = (above - below) / (2 * step), (above - 2 * level + below) / step**2
+        printed_first, printed_second = _derivatives(bank, corrected=corrected)
+        drift, _ = (bank.rate - bank.payout_ratio) * first + bank.asset_volatility**2 / 2 * second
+        errors[name] = {
+            "first-derivatives": np.abs(printed_first / first - 1).max(),
+            "second-derivatives": np.abs(printed_second / second - 1).max(),
+            "equity-drift": abs(drift),
+        }
+    return pd.DataFrame(errors).T
+
+
+def _literal(option: str, result: str) -> Array:
+    """The printed form over the corrected one, at the five best fits without jumps."""
+    banks = [AS_PRINTED.bank(bank, "best") for bank in BANKS]
     return np.array(
-        [
-            closed_forms.quotes(bank, **{option: True})[result] / getattr(value(bank), result)
-            for bank in _banks("best")
-        ]
+        [closed_form(b, **{option: True})[result] / closed_form(b)[result] for b in banks]
     )
 
 
-def _pairs(result: str, **change: object) -> np.ndarray:
-    """The result with and without a change, at the five jump cases."""
-    banks = _banks("jump")
+def _pairs(banks: list[Bank], result: str, **change: object) -> Array:
+    """The result with and without a change."""
     return np.array([[getattr(value(b.replace(**c)), result) for b in banks] for c in (change, {})])
 
 
 def collect() -> list[Slip]:
     """Sizes are over the five banks, at Table 2's parameters."""
+    data = inputs.bank_data()
+    jumpy = [inputs.market(bank).bank(**inputs.parameters(bank)) for bank in BANKS]
+    cocos = [AS_PRINTED.coco_bank(bank) for bank in BANKS]
     roots = _literal("root_as_printed", "cds_spread")
     discounts = _literal("costs_as_printed", "equity_volatility")
-    drift = np.divide(*_pairs("cds_spread", compensated=False))
-    volatility = np.divide(*_pairs("equity_volatility", volatility_estimator="terminal"))
-    yields = np.subtract(*_pairs("junior_yield", yield_estimator="mean-log"))
-    cocos = {bank: scenarios.coco_bank(bank, "A") for bank in BANKS}
-    omitted = [
-        trigger.share_error(bank, coco)
-        - trigger.share_error(bank, coco.replace(deduct_bankruptcy_costs=True))
-        for bank, coco in cocos.items()
-    ]
-    payouts = [scenarios.payout_by_equation_53(b) - scenarios.market(b).payout_ratio for b in BANKS]
-    short = [1 - scenarios.derived_shares(b) / scenarios.filed_shares(b) for b in BANKS]
+    drift = np.divide(*_pairs(jumpy, "cds_spread", compensated=False))
+    volatility = np.divide(*_pairs(jumpy, "equity_volatility", volatility_estimator="terminal"))
+    yields = np.subtract(*_pairs(jumpy, "junior_yield", yield_estimator="mean-log"))
+    omitted = -np.subtract(*_pairs(cocos, "share_price", deduct_bankruptcy_costs=True))
+    omitted /= data.share_price
+    bonds = (data.senior_face + data.junior_face) / data.asset_value
+    payouts = (data.printed_coupon - data.implied_coupon) * bonds
+    short = 1 - data.shares / data.filed_shares
+    derivatives = appendix_b()
     return [
         Slip(
             "Table 1, section 4",
@@ -69,6 +122,19 @@ def collect() -> list[Slip]:
             f"Equity volatility moves by up to {np.abs(discounts - 1).max():.0%} of itself.",
         ),
         Slip(
+            "Equations A16 to A18, A20, A31",
+            "Itô's formula is applied without its derivative in time.",
+            "The probability of default, which should have no drift, gets one of up to "
+            f"{100 * derivatives['equity-drift'].max():.1f} points a year. No result uses it.",
+        ),
+        Slip(
+            "Equations A24 to A29",
+            "A24 has 2a(2a − 1) for 2a(2a + 1), one exponent in A25 has δ for γ, and A26 to A29 "
+            "have the wrong sign.",
+            "The second derivatives are off by at least "
+            f"{derivatives['second-derivatives'].min():.0%}. No result uses them.",
+        ),
+        Slip(
             "Equations A33 to A36",
             "The simulated drift lacks equation 1's −λν, so the assets earn less than the rate.",
             f"CDS spreads rise by up to {drift.max() - 1:.0%}.",
@@ -87,7 +153,8 @@ def collect() -> list[Slip]:
         Slip(
             "Equation 49",
             "With a CoCo, equity no longer bears the bankruptcy costs of equation 15.",
-            f"The share price rises by up to {max(omitted):.1%} of its quote.",
+            f"The share price rises by up to {max(omitted):.1%} of its quote. It would also "
+            "drop at conversion, against note 14.",
         ),
         Slip(
             "Equations 18, 20, A35",
