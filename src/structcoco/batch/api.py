@@ -67,7 +67,7 @@ def value(model: str, cases: Source, **options: Any) -> pd.DataFrame:
     1  riskier assets  3.083
     2      write-down  2.046
     """
-    return _frame(model, cases, False, options)
+    return _frame(model, cases, **options)
 
 
 def calibrate(banks: Source, *, model: str = DEFAULT_CALIBRATION, **options: Any) -> pd.DataFrame:
@@ -89,7 +89,7 @@ def calibrate(banks: Source, *, model: str = DEFAULT_CALIBRATION, **options: Any
     pandas.DataFrame
         As for `value`, which also gives the errors. A warning says if a fit did not converge.
     """
-    return _frame(model, banks, True, options)
+    return _frame(model, banks, calibrating=True, **options)
 
 
 def compare(banks: Source, *, inputs: str | None = None, **options: Any) -> pd.DataFrame:
@@ -122,7 +122,7 @@ def compare(banks: Source, *, inputs: str | None = None, **options: Any) -> pd.D
     0               meng      0.0298
     0  credit-derivative      0.0393
     """
-    return _frame(COMPARISON, banks, False, options | {"inputs": inputs})
+    return _frame(COMPARISON, banks, inputs=inputs, **options)
 
 
 def example(model: str) -> pd.DataFrame:
@@ -143,12 +143,15 @@ def example(model: str) -> pd.DataFrame:
         chosen = load_calibration(model.partition("-")[2] or DEFAULT_CALIBRATION)
     else:
         chosen = load(model)
-    defaults = {field.name: field.default for field in dataclasses.fields(chosen.inputs)}
-    plain = {name: x for name, x in defaults.items() if isinstance(x, int | float | str)}
-    return pd.DataFrame(chosen.example).fillna(plain)
+    defaults = {
+        field.name: field.default
+        for field in dataclasses.fields(chosen.inputs)
+        if isinstance(field.default, int | float | str)
+    }
+    return pd.DataFrame(chosen.example).fillna(defaults)
 
 
-def read_task(model: str, source: Source, calibrating: bool, **options: Any) -> Task:
+def read_task(model: str, source: Source, calibrating: bool = False, **options: Any) -> Task:
     """A model's valuation or calibration of a table. `options` are the reader's and the model's."""
     for_reader = ("decimal", "encoding", "sheet", "day_first", "check_count")
     reading = {name: options.pop(name) for name in for_reader if name in options}
@@ -157,10 +160,10 @@ def read_task(model: str, source: Source, calibrating: bool, **options: Any) -> 
     return Task(chosen, source, name, [load(model), load(model).calibration], **reading)
 
 
-def _frame(model: str, source: Source, calibrating: bool, options: dict[str, Any]) -> pd.DataFrame:
+def _frame(model: str, source: Source, **options: Any) -> pd.DataFrame:
     for_run = ("executor", "jobs", "checkpoint", "progress")
     running = {name: options.pop(name) for name in for_run if name in options}
-    task = read_task(model, source, calibrating, **options)
+    task = read_task(model, source, **options)
     table = task.beside_cases(task.run(**running))
     if isinstance(source, pd.DataFrame):
         table.index = source.index[table.index]

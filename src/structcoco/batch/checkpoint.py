@@ -50,16 +50,16 @@ class Checkpoint:
             self._append(_FIRST_LINE[len(data) :] or (b"" if data.endswith(b"\n") else b"\n"))
         except OSError as error:
             self._give_up(InputError("checkpoint", f"cannot use {path}: {error.strerror}"))
-        others = set()
+        other = None
         for line in data.splitlines()[1:]:
             with suppress(ValueError, KeyError, TypeError):
                 entry = json.loads(line)
                 if entry["version"] == __version__:
                     self._rows[entry["key"]] = entry["results"]
                 else:
-                    others.add(entry["version"])
-        if others:
-            note(f"{path} holds rows from structcoco {max(others)}, which are computed afresh")
+                    other = entry["version"]
+        if other:
+            note(f"{path} holds rows from structcoco {other}, which are computed afresh")
 
     def get(self, inputs: Any) -> dict[str, Any] | None:
         """The stored results for these inputs, if any."""

@@ -63,8 +63,8 @@ class Watch:
                 return None
 
         # Dask has no public way from an executor to its client.
-        dask = type(executor).__module__.startswith("distributed.")
-        self._client: Any = getattr(executor, "_client", None) if dask else None
+        dask = "distributed." in str(type(executor))
+        self._client: Any = vars(executor)["_client"] if dask else None
         self._staffed = time.monotonic()
         if self._client:
             check_version("the Dask scheduler", self._ask("run_on_scheduler", version))

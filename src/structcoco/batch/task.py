@@ -150,8 +150,8 @@ class Task:
         return StructCocoError(rows) if self.failures else None
 
     def _results(self) -> pd.DataFrame:
-        model, rows = self.model, self._rows
-        table = pd.concat(self._blocks or [pd.DataFrame(list(rows.values()), list(rows))])
+        model = self.model
+        table = pd.concat(self._blocks or [pd.DataFrame(self._rows.values(), self._rows)])
         table = table.reindex(range(len(self._left))).dropna(axis=1, how="all")
         # A result that applies to no case is left out, unless a note or an error explains the gap.
         explained = table.empty or (not model.sparse and ("note" in table or self.failures))

@@ -85,7 +85,7 @@ def value(model: str, **options: Any) -> None:
     """
     from structcoco.cli import tables
 
-    tables.run(model, calibrating=False, **options)
+    tables.run(model, **options)
 
 
 @click.command(cls=TableCommand, params=[*_SHARED])
@@ -115,4 +115,4 @@ def compare(**options: Any) -> None:
     """
     from structcoco.cli import tables
 
-    tables.run(COMPARISON, calibrating=False, **options)
+    tables.run(COMPARISON, **options)

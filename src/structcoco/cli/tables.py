@@ -34,7 +34,6 @@ def print_example(model: str) -> None:
 
 def run(
     model: str,
-    calibrating: bool,
     file: Path,
     as_json: bool,
     out: Path | None,
@@ -50,14 +49,11 @@ def run(
         output.check_target(out, file)
         if checkpoint and checkpoint.resolve() == out.resolve():
             raise InputError("--checkpoint", "must not be the --out file")
-    task = read_task(
-        model, file, calibrating, check_count=partial(output.check_rows, out), **options
-    )
-    count = len(task.cases.rows)
+    task = read_task(model, file, check_count=partial(output.check_rows, out), **options)
     automatic = not checkpoint
     if task.model.vectorised:
         checkpoint = None
-    elif automatic and count > 1:
+    elif automatic and len(task.cases.rows) > 1:
         digest = hashlib.sha256(ascii([task.name, file.resolve()]).encode()).hexdigest()
         checkpoint = Path(f"{out or cache_folder() / 'batches' / digest}.partial")
     kept = f" Finished rows are in {checkpoint}; the same command resumes." if checkpoint else ""
@@ -86,7 +82,9 @@ def run(
     if out:
         click.echo(f"Results are in {out}", err=True)
     if error := task.error():
-        click.echo(f"{len(task.failures):,} of {count:,} rows have no result.", err=True)
+        click.echo(
+            f"{len(task.failures):,} of {len(task.cases.rows):,} rows have no result.", err=True
+        )
         raise error
     if automatic and checkpoint and checkpoint.exists():
         checkpoint.unlink()
@@ -109,7 +107,8 @@ def _for_latex(task: Task, table: pd.DataFrame, results: pd.DataFrame) -> pd.Dat
 
 def _print(task: Task, table: pd.DataFrame, results: pd.DataFrame) -> None:
     """The columns that are no inputs, or the few that the model names."""
-    model, table = task.model, _to_read(table).drop(columns=["note", "error"], errors="ignore")
+    model = task.model
+    table = _to_read(table).drop(columns=["note", "error"], errors="ignore")
     shown = [name for name in table if name in task.cases.carried or name in results]
     if model.headline:
         shown = [

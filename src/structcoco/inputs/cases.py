@@ -199,7 +199,7 @@ def _with_default(column: Column, field: dataclasses.Field, *, aloud: bool) -> n
         for position in np.flatnonzero(blank):
             column.refused.setdefault(position, "is required, but is empty")
         return column.values
-    if aloud and not column.refused:
+    if aloud:
         note(f"{field.name} is missing in {blank.sum():,} rows, which take {field.default!r}")
     return np.where(blank, np.fromiter([field.default], column.values.dtype), column.values)
 

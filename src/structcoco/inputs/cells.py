@@ -76,7 +76,7 @@ def read_columns(
         values, spec = columns[name].values, specs[name]
         for position in np.flatnonzero(~(spec.accepts(values) | np.isnan(values))):
             columns[name].refused[position] = spec.objection(values[position])
-    return {name: columns[name] for name in cells}
+    return columns
 
 
 def _dates(

@@ -83,7 +83,7 @@ def _cells(text: str, delimiter: str, width: int) -> pd.DataFrame:
     cells = table.to_pandas().rename(columns=int)
     cells.index = pd.RangeIndex(1, len(cells) + len(uneven) + 1).difference(list(uneven))
     if uneven:
-        others = pd.DataFrame(list(uneven.values()), list(uneven), dtype=cells[0].dtype)
+        others = pd.DataFrame(uneven.values(), uneven, dtype=cells[0].dtype)
         cells = pd.concat([cells, others]).sort_index()
     swallowed_row = rf"\n(?:[^\n]*[{delimiter}]){{{max(width - 1, 1)}}}"
     for _, column in cells.items() if '"' in text else ():

@@ -5,10 +5,9 @@ import json
 import math
 import os
 import re
-import sys
-from contextlib import nullcontext
 
 import charset_normalizer
+import click
 import pandas as pd
 import pyarrow as pa
 
@@ -27,7 +26,6 @@ FilePath = str | os.PathLike[str]
 
 _SIGNATURES = {
     "xlsx": rb"PK\x03\x04",
-    "xls": rb"\xd0\xcf\x11\xe0",
     "Parquet": rb"PAR1[\x00-\x1f]",
     "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00",
     "JSON": rb'[\s\0\xef\xbb\xbf\xfe\xff]*(\[[\s\0]*[\[\]{]|\{[\s\0]*["}])',
@@ -41,8 +39,6 @@ def read_table(path: FilePath, locate: Locator, encoding: str | None, sheet: str
     """The table in a file. A path of "-" is standard input."""
     data = _read_bytes(path)
     kind = next(kind for kind, start in _SIGNATURES.items() if re.match(start, data))
-    if kind == "xls":
-        raise InputError("", "this is an old or encrypted Excel file; save it as xlsx or CSV")
     if sheet is not None and kind != "xlsx":
         raise InputError("sheet", "applies only to xlsx files")
     try:
@@ -56,8 +52,10 @@ def read_table(path: FilePath, locate: Locator, encoding: str | None, sheet: str
         if kind == "JSON":
             check_size(data.count(b"{") - 1)
             frame = _from_json(_decode(data, encoding))
-        else:
-            frame = _from_arrow(_parquet(data) if kind == "Parquet" else _stata(data))
+        elif kind == "Parquet":
+            frame = _from_arrow(_parquet(data))
+        else:  # pandas gives floats for integers with a gap.
+            frame = _from_arrow(pa.table(pd.read_stata(io.BytesIO(data)).convert_dtypes()))
         frame.index += 1
         return Table.of_frame(frame)
     except (InputError, MemoryError, Warning):
@@ -70,7 +68,7 @@ def _read_bytes(path: FilePath) -> bytes:
     try:
         # A pipe has no size.
         size = 0 if str(path) == "-" else os.path.getsize(path)
-        with nullcontext(sys.stdin.buffer) if str(path) == "-" else open(path, "rb") as file:
+        with click.open_file(path, "rb") as file:
             data = file.read(size or MAX_BYTES + 1) if size <= MAX_BYTES else b""
     except OSError as error:
         raise InputError("", f"cannot read {path}: {error.strerror}") from None
@@ -90,7 +88,8 @@ def _decode(data: bytes, encoding: str | None) -> str:
         raise InputError(
             "",
             f"this is not a text file in {encoding or 'UTF-8, UTF-16 or Windows-1252'}; name its "
-            "encoding with --encoding, such as cp1250 or utf-16-le, or save it as CSV or xlsx",
+            "encoding with --encoding, such as cp1250 or utf-16-le, or save it as CSV or as xlsx, "
+            "with no password",
         )
     if match.encoding == "cp1252" and not encoding:
         note(
@@ -124,12 +123,6 @@ def _parquet(data: bytes) -> pa.Table:
     if rows * len(names) > _MAX_CELLS:
         raise InputError("", f"there are more than {_MAX_CELLS:,} cells, the limit; split them")
     return file.read()
-
-
-def _stata(data: bytes) -> pa.Table:
-    frame = pd.read_stata(io.BytesIO(data))
-    # pandas gives floats for integers with a gap.
-    return pa.Table.from_pandas(frame.convert_dtypes(), preserve_index=False)
 
 
 def _from_arrow(table: pa.Table) -> pd.DataFrame:

@@ -81,8 +81,8 @@ def match_columns(
             unread.append(title)
     required = [name for name in fields if fields[name].default is MISSING]
     if not places:
-        seen = ", ".join(header)[:200] or "nothing"
-        raise InputError("", f"no header names the inputs {', '.join(required)}; found {seen}")
+        seen = ", ".join(header)[:200]
+        raise InputError("", f"no header names the inputs {', '.join(required)}; found {seen!r}")
     ignored = [title for title in unread if _CALL_OR_RESET.search(key(title))]
     if ignored and "first_call_date" not in fields:
         note(

@@ -88,8 +88,9 @@ def read_prices(
         days = _trading_days(texts, days, time_zone, notes)
         quotes = _by_day(prices, days, chosen.titles[0], notes, problems).rename(name)
     except InputError as error:
-        located = (Problem(p.field, f"{p.cause} (in {path})", p.row) for p in error.problems)
-        raise InputError(located) from None
+        raise InputError(
+            Problem(p.field, f"{p.cause} (in {path})", p.row) for p in error.problems
+        ) from None
     quotes.attrs["notes"] = notes = [*notes, *_jumps(quotes)]
     for text in notes:
         note(f"{Path(path).name}: {text}")
@@ -161,8 +162,8 @@ def _trading_days(
         return (
             stamps.dt.tz_convert(time_zone).dt.tz_localize(None).dt.normalize().combine_first(days)
         )
-    weekdays, first = set(days.dt.strftime("%w")), texts.index[0]
-    sunday, friday, saturday = (number in weekdays for number in "056")
+    first = texts.index[0]
+    friday, saturday, sunday = (number in days.dt.weekday.values for number in (4, 5, 6))
     if clocks.str.fullmatch(_MIDNIGHT).all() and sunday and not (friday or saturday):
         days = days + pd.Timedelta(days=1)
         notes.append(f"the stamps mark local midnights, so {texts[first]} is {days[first].date()}")
