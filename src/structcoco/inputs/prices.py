@@ -163,7 +163,7 @@ def _trading_days(
             stamps.dt.tz_convert(time_zone).dt.tz_localize(None).dt.normalize().combine_first(days)
         )
     first = texts.index[0]
-    friday, saturday, sunday = (number in days.dt.weekday.values for number in (4, 5, 6))
+    friday, saturday, sunday = (number in days.dt.day_of_week.values for number in (4, 5, 6))
     if clocks.str.fullmatch(_MIDNIGHT).all() and sunday and not (friday or saturday):
         days = days + pd.Timedelta(days=1)
         notes.append(f"the stamps mark local midnights, so {texts[first]} is {days[first].date()}")
