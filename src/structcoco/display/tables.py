@@ -59,6 +59,11 @@ class TextTable:
         parts[::2] = [re.sub(r"\S+", lambda word: text(word[0]), p) for p in parts[::2]]
         return "".join(parts)
 
+    def _latex_cell(self, cell: str) -> str:
+        written = self._written(cell, escape.latex, "${}$".format)
+        # A line may break after a hyphen, and not after a minus sign.
+        return re.sub(r"^[-−](?=\d)", "$-$", written)
+
     def _numeric(self) -> list[bool]:
         def is_number(cell: str) -> bool:
             return cell in self.stand_ins or bool(_NUMERIC.fullmatch(cell))
@@ -127,8 +132,7 @@ class TextTable:
             for numeric, low, high in zip(self._numeric(), least, wanted, strict=True)
         )
         head, *body = (
-            " & ".join(self._written(cell, escape.latex, "${}$".format) for cell in row) + r" \\"
-            for row in [self.header, *self.rows]
+            " & ".join(map(self._latex_cell, row)) + r" \\" for row in [self.header, *self.rows]
         )
         if any(len(cell) > _PROSE for row in self.rows for cell in row):
             # Rows of several lines would run together.

@@ -23,7 +23,3 @@ __all__ = [
     "no_data",
     "number",
 ]
-
-
-def Reading(name, parts):  # type: ignore  # TRANSITION
-    return Reconstruction(name, "assumed inputs", parts)

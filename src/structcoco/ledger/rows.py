@@ -86,8 +86,6 @@ class Row:
         """This row, with the value and verdict of `judged`: the same result, reconstructed."""
         if (judged.id, judged.printed) != (self.id, self.printed):
             raise ValueError(f"ledger row {self.id}: its reconstruction judges {judged.id} instead")
-        if isinstance(reconstruction, str):  # TRANSITION
-            reconstruction = Reconstruction(reconstruction, "assumed inputs")  # TRANSITION
         return replace(
             self,
             reading=reconstruction.name,
@@ -99,8 +97,6 @@ class Row:
     def untestable(self, cause: str) -> Self:
         """This row as *no-data*: the data do not determine it, or it turns on what we assumed."""
         return replace(self, verdict="no-data", cause=cause)
-
-    undecided = untestable  # TRANSITION
 
 
 def _shown(value: float | str | None, printed: str | None) -> str:
