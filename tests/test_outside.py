@@ -3,11 +3,10 @@
 import functools
 import hashlib
 import http.server
-import importlib
-import json
 import threading
 
 import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -18,9 +17,9 @@ from structcoco.display.digest import figure_digest
 from structcoco.display.stored import picture
 from structcoco.display.style import panels
 from structcoco.errors import InputError, StructCocoError
+from structcoco.papers.schmitt.inputs import outside_table
 
 CONTENTS = {"code/a.txt": b"1 2 3\n", "code/data/b.csv": b"4;5\n"}
-RECORDS = sorted(locations.DATA.glob("*/stored/*.json"))
 
 
 class Quiet(http.server.SimpleHTTPRequestHandler):
@@ -60,7 +59,12 @@ def fetch(status=0):
 
 
 def total():
-    return {"total": np.loadtxt(outside.path("schmitt", "code/a.txt")).sum() / 7}
+    def compute():
+        return pd.DataFrame(
+            {"total": [np.loadtxt(outside.path("schmitt", "code/a.txt")).sum() / 7]}
+        )
+
+    return outside_table("total", compute).iloc[0].to_dict()
 
 
 def test_fetch_saves_each_file_under_its_own_path_and_only_once(server, tmp_path):
@@ -103,30 +107,30 @@ def test_an_altered_file_is_refused_until_fetch_replaces_it(server):
     file = outside.path("schmitt", "code/a.txt")
     file.write_text("mine")
     with pytest.raises(InputError, match=r"a\.txt.*checksum differs"):
-        outside.stored("schmitt", "total")(total)()
+        total()
     assert "downloaded 1 of 2" in fetch()
     assert file.read_bytes() == CONTENTS["code/a.txt"]
 
 
 def test_only_a_refresh_stores_and_one_without_the_files_keeps_the_store(server, tmp_path):
-    result, record = outside.stored("schmitt", "total")(total), tmp_path / "data/schmitt/stored"
+    record = tmp_path / "data/schmitt/stored"
     with pytest.raises(StructCocoError, match="make refresh"):
-        result()
+        total()
     fetch()
-    assert result() == {"total": 0.8571429}
+    assert total() == {"total": 0.857143}
     assert not record.exists()
     with checkout._storing():
-        result()
+        total()
     written = (record / "total.json").read_bytes()
     outside.path("schmitt", "code/a.txt").unlink()
     with checkout._storing():
-        assert result() == {"total": 0.8571429}
+        assert total() == {"total": 0.857143}
     assert (record / "total.json").read_bytes() == written
     assert "1 of the 2 files is absent" in outside.note("schmitt")
     listing = tmp_path / "data/schmitt/outside.csv"
     listing.write_text(listing.read_text().replace("code/a.txt,", "code/c.txt,"))
     with pytest.raises(StructCocoError, match="other files"):
-        result()
+        total()
 
 
 def test_a_picture_is_the_same_by_both_routes_and_holds_only_pixels(server):
@@ -163,29 +167,6 @@ def test_no_cache_or_stamp_outlives_a_change_of_files_or_stored_results(server, 
     assert len({*stamps, outside.stamp("schmitt")}) == 4
     with pytest.raises(InputError):
         cached()
-
-
-def leaves(value, place=""):
-    if not isinstance(value, dict | list):
-        return {place: value}
-    items = value.items() if isinstance(value, dict) else enumerate(value)
-    return {k: v for key, item in items for k, v in leaves(item, f"{place}/{key}").items()}
-
-
-@pytest.mark.parametrize(
-    "record", [r for r in RECORDS if "result" in json.loads(r.read_text())], ids=lambda r: r.stem
-)
-def test_stored_results_are_what_the_files_give(record):
-    paper = record.parents[1].name
-    kept = outside.load(paper, record.stem)
-    if not outside.present(paper):
-        pytest.skip("the outside files are absent: run `structcoco fetch`")
-    module, name = kept["function"].split(":")
-    fresh = getattr(importlib.import_module(module), name)()
-    assert leaves(fresh) == {
-        place: pytest.approx(value, rel=1e-4, abs=1e-4) if isinstance(value, float) else value
-        for place, value in leaves(kept["result"]).items()
-    }
 
 
 def test_addresses_are_at_a_fixed_commit_and_no_outside_file_is_among_our_data():

@@ -6,11 +6,9 @@ files in the data folder, results are computed from them. Without, they are read
 """
 
 import csv
-import functools
 import hashlib
 import json
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,8 +20,6 @@ from structcoco.locations import DATA, outside_folder
 STAGING = "STRUCTCOCO_STORE"
 """The variable by which ``make refresh`` names the folder that collects results to be stored."""
 
-# More than any page prints, and few enough that a refresh on another machine seldom changes them.
-_DIGITS = 7
 _TIMEOUT_SECONDS = 30
 
 
@@ -130,29 +126,6 @@ def fetch(paper: str) -> list[str]:
     return [f"{paper}: downloaded {len(wanted)} of {len(files(paper))} files to {folder}"]
 
 
-def stored(paper: str, name: str) -> Callable[[Callable[[], Any]], Callable[[], Any]]:
-    """Run a function of no arguments if the paper's files are here, or else give its last result.
-
-    The result is anything that JSON holds, and arrays, which become lists. It is committed, so it
-    must hold fits and errors, and nothing from which the data could be read back.
-    """
-
-    def decorate(function: Callable[[], Any]) -> Callable[[], Any]:
-        @functools.wraps(function)
-        def result() -> Any:
-            if not present(paper):
-                return load(paper, name)["result"]
-            computed = _plain(function())
-            keep(
-                paper, name, function=f"{function.__module__}:{function.__name__}", result=computed
-            )
-            return computed
-
-        return result
-
-    return decorate
-
-
 def load(paper: str, name: str) -> dict[str, Any]:
     """A stored record. It must have been made from the files that the project lists."""
     record = stored_path(paper, f"{name}.json")
@@ -183,9 +156,3 @@ def keep(paper: str, name: str, *, png: bytes | None = None, **record: Any) -> N
 
 def _checksums(paper: str) -> dict[str, str]:
     return {file.path: file.sha256 for file in files(paper)}
-
-
-def _plain(value: Any) -> Any:
-    """The value as it will come back from the store, so that both routes give the same."""
-    text = json.dumps(value, default=lambda array: array.tolist(), allow_nan=False)
-    return json.loads(text, parse_float=lambda number: float(f"{float(number):.{_DIGITS}g}"))
