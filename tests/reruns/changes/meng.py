@@ -20,5 +20,6 @@ CHANGES = {
     "jump_mean": -0.03,
     "conversion_threshold": 1.05,
     "conversion_loss": 0.4,
+    "coco_scale": 1.5,
     "coupon_change": 0.001,
 }

@@ -14,6 +14,7 @@ from structcoco.papers import read_data
 from structcoco.papers.meng import inputs
 from structcoco.papers.meng.printed import bands
 from structcoco.papers.meng.printed.cells import beside, judge
+from structcoco.papers.meng.printed.layout import PARAMETERS
 from structcoco.papers.meng.reconstruction import Variant
 
 _UNPUBLISHED = {
@@ -83,6 +84,11 @@ def _parameters(variant: Variant, fit: Any) -> Iterator[Row]:
     for name in fitted:
         reach, noise = band.get(name, (0.0, 0.0))
         row = judge(name, fit, reach, noise, cause if lower else "")
+        # The loss is too flat for more digits than the page shows to be the same on every machine.
+        _, spec = PARAMETERS[name]
+        row = replace(row, computed=format(fitted[name], spec).rstrip("%"))
+        if row.verdict == "no-data":
+            row = row.untestable("Rounded inputs and noise allow a band as wide as the value.")
         if name in fit.unidentified:
             row = _undetermined(row, "The quotes do not determine it.")
         elif name in fit.on_bound and name.startswith("jump"):
