@@ -53,7 +53,7 @@ lint: $(READY) ## Run ruff and mypy alone
 	$(BIN)/mypy
 
 refresh: $(READY) ## Rewrite the committed outputs and verdicts (ONLY=paper or paper/notebook)
-	$(BIN)/python -m structcoco.cli.checkout refresh $(ONLY)
+	$(BIN)/python book/rerun.py refresh $(ONLY)
 
 serve: book ## Serve the site at localhost:8000 (PORT=...)
 	$(BIN)/python -m http.server --bind 127.0.0.1 --directory book/_build/html $(PORT)
@@ -80,7 +80,7 @@ clean: ## Remove the built book and all cached results; keep .venv
 	find src tests book -name __pycache__ -prune -exec rm -rf {} +
 
 chapters: $(READY)
-	$(BIN)/python -m structcoco.cli.checkout run
+	$(BIN)/python book/rerun.py run
 
 $(UV):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'

@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+from book import rerun
 from structcoco import locations, outside, papers
-from structcoco.cli import checkout
 from structcoco.cli.main import main
 from structcoco.display.digest import figure_digest
-from structcoco.display.stored import picture
 from structcoco.display.style import panels
 from structcoco.errors import InputError, StructCocoError
+from structcoco.outside.pictures import picture
 from structcoco.papers.schmitt.inputs import outside_table
 
 CONTENTS = {"code/a.txt": b"1 2 3\n", "code/data/b.csv": b"4;5\n"}
@@ -42,7 +42,7 @@ def server(tmp_path, monkeypatch):
             lines.append(f"{name},{hashlib.sha256(content).hexdigest()},{address}")
         (tmp_path / "data/schmitt").mkdir(parents=True)
         (tmp_path / "data/schmitt/outside.csv").write_text("\n".join(lines))
-        for module in (outside, checkout):
+        for module in (outside, rerun):
             monkeypatch.setattr(module, "DATA", tmp_path / "data")
         monkeypatch.setenv("STRUCTCOCO_DATA", str(tmp_path / "new/folder"))
         monkeypatch.setenv("STRUCTCOCO_CACHE", str(tmp_path / "cache"))
@@ -119,11 +119,11 @@ def test_only_a_refresh_stores_and_one_without_the_files_keeps_the_store(server,
     fetch()
     assert total() == {"total": 0.857143}
     assert not record.exists()
-    with checkout._storing():
+    with rerun._storing():
         total()
     written = (record / "total.json").read_bytes()
     outside.path("schmitt", "code/a.txt").unlink()
-    with checkout._storing():
+    with rerun._storing():
         assert total() == {"total": 0.857143}
     assert (record / "total.json").read_bytes() == written
     assert "1 of the 2 files is absent" in outside.note("schmitt")
@@ -140,7 +140,7 @@ def test_a_picture_is_the_same_by_both_routes_and_holds_only_pixels(server):
         return figure
 
     fetch()
-    with checkout._storing():
+    with rerun._storing():
         drawn = picture("schmitt", "line", draw)
     outside.path("schmitt", "code/a.txt").unlink()
     kept = picture("schmitt", "line", draw)

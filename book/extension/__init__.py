@@ -56,8 +56,8 @@ def _add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any],
 
 
 def _keep_colons(app: Sphinx, what: str, name: str, _: Any, options: Any, lines: list[str]) -> None:
-    """Napoleon would take a property's words before a colon for its type."""
-    if what == "property" and lines and ":" in lines[0]:
+    """Napoleon would take a property's or a constant's words before a colon for its type."""
+    if what in ("property", "data") and lines and ":" in lines[0]:
         lines[0] = f": {lines[0]}"
 
 

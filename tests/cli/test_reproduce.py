@@ -5,11 +5,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
 
+from book import rerun
 from structcoco import locations, papers
-from structcoco.cli import checkout, notebooks
+from structcoco.cli import notebooks, runner
 
 PAGE = "hilscher-raviv/default-risk"
 
@@ -155,22 +157,17 @@ def test_the_book_is_stale_after_any_change_to_source_data_or_parameters(tmp_pat
         source.write_text(code)
         data.write_text(number)
         notebook.write_text(original.replace("rate = 0.025", f"rate = {rate}"), encoding="utf-8")
-        return checkout._stamp(notebooks.Notebook(notebook), locations.fingerprint())
+        return rerun._stamp(notebooks.Notebook(notebook), locations.fingerprint())
 
     assert len({stamp(), stamp(), stamp(code="2"), stamp(number="2"), stamp(rate="0.03")}) == 4
 
 
-def test_printed_text_is_the_same_however_the_kernel_split_it():
-    import nbformat.v4 as nb
-
-    from structcoco.cli.runner import _without_run_details
-
-    def saved(*streams):
-        outputs = [nb.new_output("stream", name=name, text=text) for name, text in streams]
-        outputs += [nb.new_output("display_data"), nb.new_output("stream", text="after\n")]
-        notebook = nb.new_notebook(cells=[nb.new_code_cell(outputs=outputs)])
-        return _without_run_details(notebook).cells[0].outputs
-
-    split = saved(("stderr", "note\n"), ("stdout", "a"), ("stderr", "more\n"), ("stdout", "b\n"))
-    assert split == saved(("stdout", "ab\n"), ("stderr", "note\nmore\n"))
-    assert [output.get("text") for output in split] == ["ab\n", "note\nmore\n", None, "after\n"]
+def test_printed_text_is_the_same_however_the_kernel_split_it(tmp_path):
+    code = "import time\nprint('a', flush=True)\ntime.sleep(0.3)\nprint('b')"
+    path = tmp_path / "split.ipynb"
+    book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    book.metadata["kernelspec"] = {"name": "python3", "display_name": "", "language": "python"}
+    nbformat.write(book, path)
+    with runner.running([notebooks.Job(notebooks.Notebook(path))]) as results:
+        (cell,) = notebooks.Notebook(next(results).executed).cells
+    assert [output["text"] for output in cell["outputs"]] == [["a\n", "b\n"]]

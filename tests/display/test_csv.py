@@ -8,7 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from structcoco.display import escape
-from structcoco.display.csv import csv_bytes
+from structcoco.display.csv import write_csv
+
+
+def csv_bytes(frame):
+    write_csv(frame, file := io.BytesIO())
+    return file.getvalue()
 
 
 def rows(frame):

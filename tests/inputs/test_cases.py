@@ -196,3 +196,9 @@ def test_limits(read, tmp_path, monkeypatch):
     monkeypatch.setattr(table, "MAX_ROWS", 100)
     with pytest.raises(InputError, match="more than 100 rows"):
         read(HEADER + "a,1,0,0\n" * 1_000)
+
+
+def test_a_key_that_json_gives_twice_is_refused(tmp_path):
+    (path := tmp_path / "twice.json").write_text('[{"coupon": 0.05, "rate": 0.01, "rate": 0.02}]')
+    with pytest.raises(InputError, match="rate: is given twice"):
+        read_records(path, Bond)

@@ -132,7 +132,7 @@ def swept(
     notebooks: Sequence[Notebook], given: Sequence[tuple[str, str]], name: str, values: str
 ) -> list[Job]:
     """A job for each value of one parameter."""
-    if any(isinstance(notebook.defaults.get(name), list | dict) for notebook in notebooks):
+    if any(isinstance(notebook.defaults.get(name), list) for notebook in notebooks):
         raise InputError(name, "holds several values already, so set it with -p")
     items = _items(values)
     if len(items) > _LONGEST_SWEEP:
@@ -149,10 +149,10 @@ def _parse(text: str, default: Any) -> Any:
         return text
     value: Any = _WORDS.get(text.strip().lower(), text)
     if isinstance(value, str):
-        value = _literal(text, listed=isinstance(default, list | tuple))
+        value = _literal(text, listed=isinstance(default, list))
     if not _is_like(value, default):
         raise ValueError(_kind(default))
-    return list(value) if isinstance(default, list | tuple) else value
+    return list(value) if isinstance(default, list) else value
 
 
 def _literal(text: str, *, listed: bool) -> Any:
@@ -178,13 +178,13 @@ def _items(text: str) -> list[str]:
 
 def _is_like(value: Any, default: Any) -> bool:
     """Whether a value has the default's type, down to the items of a list. None allows any."""
-    if isinstance(default, list | tuple):
+    if isinstance(default, list):
         return (
             isinstance(value, list | tuple)
             and bool(value or not default)
             and all(any(_is_like(item, model) for model in default or [None]) for item in value)
         )
-    if isinstance(default, bool | str | dict):
+    if isinstance(default, bool | str):
         return isinstance(value, type(default))
     if type(value) in (int, float):
         return abs(value) <= sys.float_info.max
@@ -198,4 +198,4 @@ def _kind(default: Any) -> str:
         return "true or false"
     if isinstance(default, int | float):
         return "a number, such as 0.05"
-    return f"a {'mapping' if isinstance(default, dict) else 'list'} like '{json.dumps(default)}'"
+    return f"a list like '{json.dumps(default)}'"

@@ -9,14 +9,12 @@ from pathlib import Path
 
 from structcoco.cli.notebooks import Job, Notebook
 from structcoco.cli.runner import Run, running
-from structcoco.cli.settings import check_environment
 from structcoco.display.escape import csv_cell
 from structcoco.errors import InputError, StructCocoError
 
 
 def reproduce(jobs: Sequence[Job], out: Path, *, swept: str | None = None) -> None:
     """Run the notebooks, and write their results only once all have succeeded."""
-    check_environment()
     notebooks = list(dict.fromkeys(job.notebook for job in jobs))
     if any((out / f"{notebook.name}.ipynb").resolve() == notebook.path for notebook in notebooks):
         raise InputError("--out", f"{out} holds the source notebooks; choose another folder")
@@ -31,7 +29,7 @@ def reproduce(jobs: Sequence[Job], out: Path, *, swept: str | None = None) -> No
             if swept is None:
                 publish(runs, out)
                 return
-            files = {}
+            files: dict[Path, Path] = {}
             for notebook in notebooks:
                 own = [run for run in runs if run.job.notebook == notebook]
                 files |= _stacked(own, swept, out / notebook.name)

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +21,7 @@ from nbclient.exceptions import DeadKernelError
 from tqdm import tqdm
 
 from structcoco.cli.notebooks import Job, Notebook, is_folded
-from structcoco.cli.settings import check_environment, notebooks_at_once
+from structcoco.cli.settings import check_environment
 from structcoco.errors import StructCocoError
 from structcoco.ledger.recorded import EXECUTED, descriptions
 
@@ -56,9 +55,9 @@ def running(jobs: Sequence[Job], earlier: Path | None = None) -> Iterator[Iterat
     """
     check_environment()
     cores = joblib.cpu_count()
-    workers = max(1, min(cores, len(jobs), notebooks_at_once() or cores))
+    workers = max(1, min(cores, len(jobs), int(os.environ.get("STRUCTCOCO_JOBS", cores))))
     # Notebooks share the cores, unless the user has set the threads.
-    environment = dict.fromkeys(_THREADS, str(max(1, cores // workers))) | dict(os.environ)
+    environment = dict.fromkeys(_THREADS, str(cores // workers)) | dict(os.environ)
     kernels: list[AsyncKernelManager] = []
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     with (
@@ -134,6 +133,7 @@ def _execute(
                 kernel_name="python3",
                 kernel_manager_class=OwnKernel,
                 shutdown_kernel="immediate",
+                coalesce_streams=True,  # Timing decides where a kernel splits printed text.
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
@@ -168,22 +168,6 @@ def _without_run_details(executed: Any) -> Any:
         cell.id = f"cell-{number}"
         tags = cell.metadata.get("tags")
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
-        if "outputs" in cell:
-            cell.outputs = _whole_streams(cell.outputs)
-            if is_folded(cell):
-                cell.metadata["jupyter"] = {"source_hidden": True}
+        if "outputs" in cell and is_folded(cell):
+            cell.metadata["jupyter"] = {"source_hidden": True}
     return executed
-
-
-def _whole_streams(outputs: list[Any]) -> list[Any]:
-    """Timing decides where a kernel splits printed text, and how stdout and stderr interleave."""
-    merged: list[Any] = []
-    for is_stream, run in groupby(outputs, lambda output: output.output_type == "stream"):
-        if not is_stream:
-            merged += run
-            continue
-        by_name = sorted(run, key=lambda output: output.name != "stdout")
-        for name, parts in groupby(by_name, lambda output: output.name):
-            text = "".join(part.text for part in parts)
-            merged.append(nbformat.v4.new_output("stream", name=name, text=text))
-    return merged

@@ -20,8 +20,3 @@ def check_environment() -> None:
             problems.append(Problem(name, cause))
     if problems:
         raise InputError(problems)
-
-
-def notebooks_at_once() -> int | None:
-    """``STRUCTCOCO_JOBS``, if it is set."""
-    return int(os.environ.get("STRUCTCOCO_JOBS", 0)) or None

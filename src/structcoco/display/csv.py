@@ -1,7 +1,6 @@
 """CSV at full precision, in which text cannot become a spreadsheet formula."""
 
 import codecs
-import io
 from typing import Any
 
 import pandas as pd
@@ -9,12 +8,6 @@ import pyarrow as pa
 import pyarrow.csv
 
 from structcoco.display import escape
-
-
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """The file that `write_csv` writes."""
-    write_csv(frame, file := io.BytesIO())
-    return file.getvalue()
 
 
 def write_csv(frame: pd.DataFrame, file: Any) -> None:

@@ -83,11 +83,7 @@ def _marks(axes: Axes) -> Iterator[tuple[str, Any]]:
 
 
 def _solid_points(collection: Any) -> Any:
-    """The data of a three-dimensional collection, which matplotlib keeps only privately."""
-    if hasattr(collection, "_offsets3d"):
-        return np.ma.stack(collection._offsets3d, axis=-1)
-    if hasattr(collection, "_segments3d"):
-        return np.concatenate(list(collection._segments3d))
+    """The corners of a surface, which matplotlib keeps only privately."""
     if hasattr(collection, "_faces"):
         padding = np.broadcast_to(collection._invalid_vertices, collection._faces.shape[:2])
         return collection._faces[~padding]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from structcoco.display.csv import csv_bytes
+from structcoco.display.csv import write_csv
 
 FOLDER = "STRUCTCOCO_EXHIBITS"
 
@@ -32,8 +32,9 @@ def without_units(frame: pd.DataFrame, units: Mapping[str, str]) -> list[str]:
     return [name for name in numbers if not any(mark in name for mark in ("(", "%", ", "))]
 
 
-def write_csv(name: str, frame: pd.DataFrame, units: Mapping[str, str], warning: str) -> None:
+def write_numbers(name: str, frame: pd.DataFrame, units: Mapping[str, str], warning: str) -> None:
     """Every digit of a tidy frame, with any warning in a column of its own."""
     if target := path(f"{name}.csv"):
         frame = with_units(frame, units)
-        target.write_bytes(csv_bytes(frame.assign(warning=warning) if warning else frame))
+        with target.open("wb") as file:
+            write_csv(frame.assign(warning=warning) if warning else frame, file)

@@ -24,6 +24,8 @@ from structcoco.ledger import Reconstruction, Row, Slip
 from structcoco.ledger.exhibits import exhibits, place
 from structcoco.ledger.report import as_record, row_text, tally
 
+Units = Mapping[str, str] | None
+
 _PAPER_EXHIBIT = re.compile(r"(table|figure)-(\d[\w-]*)")
 
 
@@ -51,7 +53,7 @@ class Page:
         self,
         *,
         as_printed: Callable[[], bool] = lambda: True,
-        units: Mapping[str, str] | None = None,
+        units: Units = None,
     ) -> None:
         self._test = as_printed
         self._units = dict(units or {})
@@ -96,7 +98,7 @@ class Page:
         caption: str,
         *,
         layout: pd.DataFrame | None = None,
-        units: Mapping[str, str] | None = None,
+        units: Units = None,
         formats: str | Mapping[str, str] | None = None,
         printed: Iterable[str] = (),
         missing: str | None = None,
@@ -156,12 +158,10 @@ class Page:
             )
             target.write_text(table.latex(caption=heading, label=f"tab:{name}"), encoding="utf-8")
 
-    def data(
-        self, name: str, frame: pd.DataFrame, label: str, *, units: Mapping[str, str] | None = None
-    ) -> None:
+    def data(self, name: str, frame: pd.DataFrame, label: str, *, units: Units = None) -> None:
         """Offer a table as a CSV file, without showing it."""
         label = self._caption(name, label, self.as_printed)
-        described = self._export(name, frame, self._units | dict(units or {}))
+        described = self._export(name, frame, units)
         text = f"{name}.csv: {len(frame)} rows"
         _show({"text/plain": text}, kind="data", name=name, caption=label, **described)
 
@@ -173,7 +173,7 @@ class Page:
         *,
         alt: str,
         data: pd.DataFrame | None = None,
-        units: Mapping[str, str] | None = None,
+        units: Units = None,
         printed: Iterable[str] = (),
         digits: int = 6,
         as_printed: bool | None = None,
@@ -192,7 +192,7 @@ class Page:
         caption = self._caption(name, caption, as_printed)
         if data is not None:
             data = _flat(name, data, [] if as_printed else list(printed))
-            described |= self._export(name, data, self._units | dict(units or {}))
+            described |= self._export(name, data, units)
         digest = figure_digest(figure, digits)
         png = io.BytesIO()
         figure.savefig(png, format="png", dpi=150, metadata={"Software": None})
@@ -288,9 +288,10 @@ class Page:
             return f"**{title}{'' if as_printed else ', with your parameters'}.** {caption}"
         return caption
 
-    def _export(self, name: str, frame: pd.DataFrame, units: Mapping[str, str]) -> dict[str, Any]:
+    def _export(self, name: str, frame: pd.DataFrame, units: Units) -> dict[str, Any]:
         """Write the CSV. Returns what the output's metadata says of it."""
-        exports.write_csv(name, frame, units, " ".join(self._warnings))
+        units = self._units | dict(units or {})
+        exports.write_numbers(name, frame, units, " ".join(self._warnings))
         return {"csv": True, "without_units": exports.without_units(frame, units)}
 
 

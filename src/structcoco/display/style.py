@@ -17,7 +17,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = COLOURS = (
     "#56B4E9",
     "#555555",
 )
-VERDICT_COLOURS = {"matches": BLUE, "close": SKY, "differs": RED, "no-data": "#BBBBBB"}
 
 mpl.rcParams.update(
     {

@@ -158,8 +158,8 @@ def _html_formula(latex: str) -> str:
 def _cell(value: Any, spec: str | None, missing: str | None, column: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    if isinstance(value, list | tuple | dict):
-        return ", ".join(map(str, value)) if not isinstance(value, dict) else str(value)
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value))
     if pd.isna(value):
         if missing is None:
             raise ValueError(f"column {column!r} has an empty cell; pass missing= to allow it")

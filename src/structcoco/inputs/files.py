@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+import statistics
 
 import charset_normalizer
 import click
@@ -103,7 +104,7 @@ def _from_json(text: str) -> pd.DataFrame:
     """A list of objects, alone or inside another; one object a line; or pandas' columns."""
     if re.match(r"\s*\{.*\}\s*\n\s*\{", text):
         text = "[" + re.sub(r"\}\s*\n\s*\{", "},{", text) + "]"
-    whole = json.loads(text, parse_constant=str)
+    whole = json.loads(text, parse_constant=str, object_pairs_hook=_each_key_once)
     if isinstance(whole, dict):
         if all(isinstance(column, dict) for column in whole.values()):
             return pd.DataFrame(whole).reset_index()
@@ -112,6 +113,12 @@ def _from_json(text: str) -> pd.DataFrame:
         ]
         whole = tables[0] if len(tables) == 1 else [whole]
     return pd.DataFrame(whole, dtype=object)
+
+
+def _each_key_once(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    if len(items := dict(pairs)) < len(pairs):
+        raise InputError(statistics.mode(key for key, _ in pairs), "is given twice in one object")
+    return items
 
 
 def _parquet(data: bytes) -> pa.Table:

@@ -1,4 +1,4 @@
-"""What the Makefile does in a checkout: ``python -m structcoco.cli.checkout run|refresh``."""
+"""Running the notebooks for the Makefile: into the book, or over their committed outputs."""
 
 import hashlib
 import json
