@@ -14,7 +14,6 @@ from structcoco.numerics.normal import normal_cdf
 from structcoco.passage.jumps.elements import (
     AT_NODES,
     GAUSS,
-    MAX_ORDER,
     MAX_POINTS,
     NORMS,
     RECURRENCE,
@@ -27,21 +26,23 @@ from structcoco.passage.jumps.unjumped import PEAK
 
 _NODES_PER_DEVIATION = 0.27
 """Times `reach`: the Gauss nodes that integrate a normal density to about exp(−reach²/2)."""
-_SIGNS = (-1.0) ** np.arange(MAX_ORDER)
-_FROM_BELOW = -np.outer(_SIGNS * NORMS, NORMS)
-_WITHIN = np.triu(np.outer(NORMS, NORMS)) + np.tril(-_FROM_BELOW * _SIGNS, -1)
-"""The blocks of d/dx on elements of length 1: from the element below, and from the same one."""
 
 
+@kernel
 def derivative_matrix(edges: Array, order: int) -> Array:
     """d/dx, with each edge taking its value from the left and the first edge taking 0."""
-    count = edges.size - 1
-    blocks = np.zeros((count * count, order, order))
-    blocks[:: count + 1] = _WITHIN[:order, :order]
-    blocks[count :: count + 1] = _FROM_BELOW[:order, :order]
-    scale = ((edges[1:] - edges[:-1]) ** -0.5).repeat(order)
-    matrix = blocks.reshape(count, count, order, order).swapaxes(1, 2).reshape(scale.size, -1)
-    return matrix * scale * scale[:, None]
+    size = (edges.size - 1) * order
+    matrix = np.zeros((size, size))
+    for e in range(edges.size - 1):
+        width = edges[e + 1] - edges[e]
+        for i in range(order):
+            for j in range(order):
+                row, column, scale = e * order + i, e * order + j, NORMS[i] * NORMS[j]
+                matrix[row, column] = (scale if j > i or (i + j) % 2 == 0 else -scale) / width
+                if e > 0:
+                    both = math.sqrt(width * (edges[e] - edges[e - 1]))
+                    matrix[row, column - order] = (scale if i % 2 else -scale) / both
+    return matrix
 
 
 def start_rows(slope: Array, edges: Array, start: float, process: Process) -> tuple[Array, Array]:

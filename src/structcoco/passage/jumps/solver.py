@@ -256,7 +256,7 @@ class Passage:
         centre, deviation = self.start + self.process.jump_mean, self.process.jump_deviation
         edges = np.concatenate([self.exit_edges, self.edges, kinks])
         cuts = panel_edges(centre, deviation, claim, edges)
-        return landings(centre, deviation, cuts, self.order + 2)
+        return Law(*landings(centre, deviation, cuts, self.order + 2))
 
     def variance_rate(
         self, claim: Claim, beyond: Payoff, kinks: Sequence[float] | Array = ()
