@@ -55,7 +55,9 @@ class Default:
 
     def payoffs(self, x: Array) -> Array:
         """One unit, and the bankruptcy costs in units of the barrier."""
-        return np.array([np.ones(x.size), (self.residual(x) - self.kept(x)) / self.barrier])
+        residual = self.residual(x)
+        costs = residual - shareholders_part(self.bank, residual)
+        return np.array([np.ones(x.size), costs / self.barrier])
 
     def equity(self, solution: Solution, *, with_costs: bool = True) -> Claim:
         """Assets less debt and bankruptcy costs (equation 15, or 43 after conversion)."""

@@ -5,7 +5,6 @@ exactly, however sharply the passage is timed. Steps come in equal pairs. The pa
 of a pair is adjusted as in Simpson's rule, which gives fourth order where the timing is smooth.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -86,7 +85,9 @@ class TimeGrid:
         for stop in (expiry, expiry if to_expiry else to_maturity):
             while (left := stop - counts[-1]) > max(1, _SLIVER * stop):
                 now = counts[-1] * base
-                pair = min([longest, *(size + growth * abs(now - at) for at, size in refinements)])
+                pair = longest
+                for at, size in refinements:
+                    pair = min(pair, size + growth * abs(now - at))
                 k = int(min(max(pair / base, 2), left, 2**lengths)).bit_length() - 2
                 middles.append(len(counts))
                 self._steps += [k, k]
@@ -122,10 +123,14 @@ class TimeGrid:
         masses, rows = np.zeros((len(dates), passage.exit_points.size)), passage.point_masses()
         if passage.size:
             paid = passage.propagator.linear_sources(passage.exit_rates, rate)
+            flows = np.empty((2, len(self._steps), 2 * passage.exit_points.size, 1))
             for j, k in enumerate(self._steps):
-                full, unjumped = paid[k] @ rows.reshape(2, -1, 1)
-                masses[j : j + 2] += math.exp(-rate * dates[j]) * (full - unjumped).reshape(2, -1)
+                flows[:, j] = paid[k] @ rows.mT
                 rows = passage.propagator.forward(rows, k)
+            jumped = (flows[0] - flows[1])[..., 0] * np.exp(-rate * self.dates[:-1, None])
+            at_start, at_end = np.hsplit(jumped, 2)
+            masses[:-1] += at_start
+            masses[1:] += at_end
         ramps = [ramp(*motion, date, intensity + rate)[0] for date in dates]
         touched = touch(*motion, dates[-1], intensity + rate)[0]
         masses[:, -1] += np.diff(np.diff(ramps) / np.diff(dates), prepend=0.0, append=touched)
