@@ -1,5 +1,6 @@
-import ast
+import gc
 import os
+import shutil
 import subprocess
 import sys
 
@@ -7,87 +8,96 @@ import numba
 import pytest
 
 from structcoco.locations import PACKAGE
-from structcoco.numerics.jit import announce_compiling, kernel
+from structcoco.numerics.jit import announce_compiling, kernel, subroutine
 
-HEAD = "import numpy as np\nfrom structcoco.numerics.jit import kernel\n"
-# Each module's kernel returns 1, and reaches that number in its own way.
+HEAD = "from structcoco.numerics.jit import kernel, subroutine\n"
+# The kernel adds a constant from one layer to the result of a subroutine from another.
 MODULES = {
-    "numbers_": "import numpy as np\nONE = 1\nTABLE = np.full(2000, ONE)\nPAIR = (ONE, 0)\n",
-    "inner": HEAD + "@kernel\ndef f():\n    return 1\n",
-    "constant": HEAD + "from numbers_ import ONE\n@kernel\ndef f():\n    return ONE\n",
-    "table": HEAD + "from numbers_ import TABLE\n@kernel\ndef f():\n    return TABLE[1000]\n",
-    "pair": HEAD + "from numbers_ import PAIR\n@kernel\ndef f():\n    return PAIR[0]\n",
-    "dotted": HEAD + "import numbers_\n@kernel\ndef f():\n    return numbers_.ONE\n",
-    "twice_removed": HEAD + "from constant import f as g\n@kernel\ndef f():\n    return g()\n",
-    "caller": HEAD + "from inner import f as g\n@kernel\ndef f():\n    return g()\n",
-    "unrelated": HEAD + "@kernel\ndef f():\n    return 1\n",
+    "numerics/constant": "ONE = 1\n",
+    "passage/inner": HEAD + "@subroutine\ndef inner():\n    return 1\n",
+    "models/outer": HEAD
+    + "from structcoco.numerics.constant import ONE\nfrom structcoco.passage.inner import inner\n"
+    + "@kernel\ndef outer():\n    return ONE + inner()\n",
+    "display/unrelated": "ONE = 1\n",
 }
-KERNELS = ["twice_removed", "table", "pair", "dotted", "caller", "unrelated"]
-PROGRAM = f"""
-import importlib
+PROGRAM = """
+import numba
 from structcoco.numerics.jit import announce_compiling
+from structcoco.models.outer import outer
 with announce_compiling():
-    found = [importlib.import_module(name).f for name in {KERNELS}]
-    print([int(f()) for f in found], [len(f.stats.cache_hits) for f in found])
+    print(outer(), "cached" if outer.stats.cache_hits else "compiled", numba.config.CACHE_DIR)
 """
 
 
 @pytest.fixture
-def run(tmp_path):
+def package(tmp_path):
+    """A small package around a copy of `jit`."""
+    package = tmp_path / "structcoco"
     for name, source in MODULES.items():
-        (tmp_path / f"{name}.py").write_text(source)
-
-    def run(program=PROGRAM, **variables):
-        environment = {k: x for k, x in os.environ.items() if k != "NUMBA_CACHE_DIR"} | variables
-        command = [sys.executable, "-B", "-W", "error", "-c", program]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
-        )
-        return done.stdout.strip(), done.stderr
-
-    return run
+        (package / name).parent.mkdir(parents=True)
+        (package / f"{name}.py").write_text(source)
+    (package / "__init__.py").touch()
+    shutil.copy(PACKAGE / "numerics" / "jit.py", package / "numerics")
+    return package
 
 
-def test_an_edit_recompiles_what_can_see_it_and_nothing_else(run, tmp_path):
-    output, notes = run()
-    assert output == "[1, 1, 1, 1, 1, 1] [0, 0, 0, 0, 0, 0]" and notes.count("compiling") == 1
-    assert run() == ("[1, 1, 1, 1, 1, 1] [1, 1, 1, 1, 1, 1]", "")
-    for name, number in (("numbers_", "2"), ("inner", "3")):
-        (tmp_path / f"{name}.py").write_text(MODULES[name].replace(" 1\n", f" {number}\n"))
-    assert run()[0] == "[2, 2, 2, 2, 3, 1] [0, 0, 0, 0, 0, 1]"
+def run(package, **variables):
+    environment = {k: x for k, x in os.environ.items() if k != "NUMBA_CACHE_DIR"} | variables
+    command = [sys.executable, "-B", "-W", "error", "-c", PROGRAM]
+    done = subprocess.run(
+        command, cwd=package.parent, env=environment, capture_output=True, text=True, check=True
+    )
+    return done.stdout.strip(), done.stderr
+
+
+def test_an_edit_recompiles_if_a_kernel_could_reach_it(package):
+    output, notes = run(package)
+    assert output == "2 compiled" and notes.count("compiling") == 1
+    (package / "display/unrelated.py").write_text("ONE = 2\n")
+    assert run(package) == ("2 cached", "")
+    for name, expected in (("numerics/constant", "3 compiled"), ("passage/inner", "4 compiled")):
+        (package / f"{name}.py").write_text(MODULES[name].replace(" 1\n", " 2\n"))
+        assert run(package)[0] == expected
+
+
+def test_the_users_cache_folder_is_used_and_their_setting_is_kept(package, tmp_path):
+    folder = tmp_path / "mine"
+    assert run(package, NUMBA_CACHE_DIR=str(folder))[0] == f"2 compiled {folder}"
+    assert list(folder.rglob("*.nbi")) and not list(package.rglob("*.nbi"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows's cache folder is not a variable")
-def test_with_nowhere_to_write_kernels_run_and_one_note_says_so(run, tmp_path):
+def test_a_read_only_package_uses_the_users_cache_or_says_that_it_has_none(package, tmp_path):
     # Permissions do not stop root. A file where each folder would go stops anyone.
-    (blocked := tmp_path / "__pycache__").touch()
-    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    output, notes = run("import caller, table; print(caller.f() + table.f())", **nowhere)
-    assert output == "2" and len(notes.splitlines()) == 1 and "NUMBA_CACHE_DIR" in notes
+    (blocked := package / "__pycache__").touch()
+    home = tmp_path / "home"
+    run(package, HOME=str(home), XDG_CACHE_HOME=str(home))
+    assert list(home.rglob("*.nbi"))
+    output, notes = run(package, HOME=str(blocked), XDG_CACHE_HOME=str(blocked))
+    assert output == "2 compiled" and notes.count("NUMBA_CACHE_DIR") == 1
 
 
-def test_the_users_cache_folder_is_used_and_their_setting_is_kept(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-
-    @kernel
-    def double(x):
-        return 2 * x
-
-    assert str(tmp_path) == numba.config.CACHE_DIR
-    assert double(2) == 4 and list(tmp_path.rglob("*.nbi"))
+def test_a_kernel_outside_the_hashed_source_is_not_cached(capsys):
+    double = kernel(lambda x: 2 * x)
+    assert double(2) == 4 and double.stats.cache_path is None
     assert capsys.readouterr() == ("", "")
     with announce_compiling():
         double(2.5)
     assert capsys.readouterr().err.startswith("Note: compiling")
 
 
-def test_every_constant_is_defined_above_the_kernels_that_read_it():
-    for path in PACKAGE.rglob("*.py"):
-        read = set()
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            names = [name for name in ast.walk(node) if isinstance(name, ast.Name)]
-            stored = {name.id for name in names if isinstance(name.ctx, ast.Store)}
-            if "kernel" in map(ast.unparse, getattr(node, "decorator_list", ())):
-                read |= {name.id for name in names} - stored
-            elif isinstance(node, ast.Assign | ast.AnnAssign):
-                assert not read & stored, path
+def test_a_subroutine_is_compiled_for_a_kernel_and_plain_for_python():
+    inverse = subroutine(lambda x: 1 / x)
+    assert inverse(4.0) == 0.25 and not inverse.signatures
+    assert kernel(lambda x: -inverse(x))(0.0) == float("-inf")
+    assert inverse(4.0) == 0.25
+
+
+@pytest.mark.parametrize("is_on", [False, True])
+def test_even_a_failed_compilation_leaves_the_garbage_collector_as_it_was(is_on):
+    (gc.enable if is_on else gc.disable)()
+    with pytest.raises(numba.TypingError):
+        kernel(lambda x: x.missing)(1.0)
+    after = gc.isenabled()
+    gc.enable()
+    assert after == is_on

@@ -86,7 +86,7 @@ def main() -> None:
     """Structural models of contingent convertible bonds, checked against five papers."""
     check_environment()
     # Collecting garbage while numba and pandas load, and at exit, takes a third of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
 
 

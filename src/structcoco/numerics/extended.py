@@ -10,34 +10,34 @@ A double-double number is a pair whose unevaluated sum carries about 32 digits.
 
 import math
 
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import subroutine
 
 Pair = tuple[float, float]
 
 _LOG_TWO = (0.6931471805599453, 2.3190468138462996e-17)
 
 
-@kernel
+@subroutine
 def _exact_sum(a: float, b: float) -> Pair:
     total = a + b
     part = total - a
     return total, (a - (total - part)) + (b - part)
 
 
-@kernel
+@subroutine
 def _halves(a: float) -> Pair:
     spread = 134217729.0 * a
     high = spread - (spread - a)
     return high, a - high
 
 
-@kernel
+@subroutine
 def _add(a: Pair, b: Pair) -> Pair:
     total, error = _exact_sum(a[0], b[0])
     return _exact_sum(total, error + a[1] + b[1])
 
 
-@kernel
+@subroutine
 def _multiply(a: Pair, b: Pair) -> Pair:
     product = a[0] * b[0]
     (a1, a2), (b1, b2) = _halves(a[0]), _halves(b[0])
@@ -45,14 +45,14 @@ def _multiply(a: Pair, b: Pair) -> Pair:
     return _exact_sum(product, error + a[0] * b[1] + a[1] * b[0])
 
 
-@kernel
+@subroutine
 def _divide(a: Pair, b: Pair) -> Pair:
     quotient = a[0] / b[0]
     remainder = _add(a, _multiply(b, (-quotient, 0.0)))
     return _exact_sum(quotient, remainder[0] / b[0])
 
 
-@kernel
+@subroutine
 def exact_log_forward(
     spot: float, strike: float, rate: float, dividend_yield: float, maturity: float
 ) -> float:

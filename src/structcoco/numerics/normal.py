@@ -2,19 +2,19 @@
 
 import math
 
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import subroutine
 
 _ROOT_HALF = math.sqrt(0.5)
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
-@kernel
+@subroutine
 def normal_cdf(x: float) -> float:
     """Φ(x), with full relative accuracy for negative x."""
     return 0.5 * math.erfc(-x * _ROOT_HALF)
 
 
-@kernel
+@subroutine
 def scaled_normal_cdf(x: float, log_scale: float, log_peak: float) -> float:
     """exp(log_scale)·Φ(x), where the first factor may overflow and the second underflow.
 

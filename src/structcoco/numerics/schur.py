@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from structcoco.errors import ConvergenceError
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 
 Complex = NDArray[np.complex128]
 
@@ -78,7 +78,7 @@ def _order(s: Complex, t: Complex, z: Complex, triangle: Complex) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _swap(s: Complex, t: Complex, z: Complex, i: int) -> None:
     """Exchange roots i and i + 1 by a rotation on each side."""
     j = i + 1
@@ -133,7 +133,7 @@ def triangular_exponential(matrices: Complex, factor: float) -> Complex:
     return results
 
 
-@kernel
+@subroutine
 def _multiply(left: Complex, right: Complex, factor: float) -> None:
     """right ← factor · left · right, for upper triangles, in an order that lets them be one."""
     for i in range(len(left)):

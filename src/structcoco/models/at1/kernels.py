@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 
 LEG = np.dtype(
     [
@@ -47,7 +47,7 @@ def scratch(nodes: int) -> Array:
     return np.zeros((SLOTS + 1, 5, nodes))
 
 
-@kernel
+@subroutine
 def factorise(
     stencil: Array, absorbs: bool, rate: float, discount: float, step: float, factors: Array
 ) -> None:
@@ -75,7 +75,7 @@ def factorise(
         factors[0, i], factors[1, i], factors[2, i] = step * down * inverse, previous, inverse
 
 
-@kernel
+@subroutine
 def solve(factors: Array, given: Array, source: Array, result: Array) -> None:
     """One implicit Euler step, by Thomas's algorithm, on an odd number of nodes.
 
@@ -97,7 +97,7 @@ def solve(factors: Array, given: Array, source: Array, result: Array) -> None:
         running = result[j] = (result[j] + above[j] * near) + (above[j] * above[i]) * running
 
 
-@kernel
+@subroutine
 def solve_transposed(factors: Array, given: Array, result: Array) -> None:
     """The same step for probabilities."""
     below, above, inverse = factors[0], factors[1], factors[2]

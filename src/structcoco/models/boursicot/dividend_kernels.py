@@ -6,7 +6,7 @@ import numpy as np
 
 from structcoco.fields import Array
 from structcoco.models.boursicot.grid_kernels import Span, position, ratio_at, stencil
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 
 Limits = tuple[Span, float, float]
 """The span of the grid, then x₀ and m, which cap the dividend (equation 24)."""
@@ -17,7 +17,7 @@ _TO_CUBIC = np.linalg.inv([np.vander(np.arange(4) - cell, increasing=True) for c
 _NOTHING, _INTERIOR, _BREAK_EVEN, _WHOLE_RETURN = 0, 1, 2, 3
 
 
-@kernel
+@subroutine
 def _cubics(values: Array) -> Array:
     """For each cell, the interpolant's coefficients in the position within the cell."""
     n = values.size - 1
@@ -30,7 +30,7 @@ def _cubics(values: Array) -> Array:
     return result
 
 
-@kernel
+@subroutine
 def _continuation(cubics: Array, ratio: float, span: Span) -> float:
     """The interpolant, floored at 0."""
     at = position(ratio, span, len(cubics))
@@ -39,7 +39,7 @@ def _continuation(cubics: Array, ratio: float, span: Span) -> float:
     return max(cubics[k, 0] + s * (cubics[k, 1] + s * (cubics[k, 2] + s * cubics[k, 3])), 0.0)
 
 
-@kernel
+@subroutine
 def _best_dividend(cubics: Array, ratio: float, cap: float, span: Span, price: float) -> float:
     """The δ in [0, cap] that maximises price·δ + C((1 + δ)·ratio), exactly for the interpolant."""
     n = len(cubics)
@@ -68,7 +68,7 @@ def _best_dividend(cubics: Array, ratio: float, cap: float, span: Span, price: f
     return best
 
 
-@kernel
+@subroutine
 def _decide(cubics: Array, ratio: float, limits: Limits, before: bool) -> tuple[float, float, int]:
     """The best dividend, the value per unit of assets before it, and which bound it is at.
 

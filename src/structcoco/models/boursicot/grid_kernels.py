@@ -23,7 +23,7 @@ from structcoco.models.boursicot.year_kernels import (
     log_intensity,
     panel_width,
 )
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 
 NO_COCO, STAYS, CONVERTS = 0, 1, 2
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -38,19 +38,19 @@ class Span(NamedTuple):
     top: float
 
 
-@kernel
+@subroutine
 def position(ratio: float, span: Span, n: int) -> float:
     """Where a debt ratio falls among the nodes."""
     return n * (1 - math.sqrt(min(max((span.top - ratio) / (span.top - span.low), 0.0), 1.0)))
 
 
-@kernel
+@subroutine
 def ratio_at(at: float, span: Span, n: int) -> float:
     """The debt ratio at a position."""
     return span.top - (span.top - span.low) * (1 - at / n) ** 2
 
 
-@kernel
+@subroutine
 def stencil(at: float, n: int) -> tuple[int, tuple[float, float, float, float]]:
     """The first of the four nodes that interpolate at a position, and their weights."""
     first = min(max(int(at) - 1, 0), n - 3)

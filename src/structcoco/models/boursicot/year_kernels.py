@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.numerics.normal import normal_cdf
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -51,7 +51,7 @@ class Terms(NamedTuple):
     beta_c: float
 
 
-@kernel
+@subroutine
 def default_hazard(p: Terms, x: float, b: float, mean: float) -> Hazard:
     """H − λ_D, equations 15 to 17."""
     interest = (1 - p.y) * (p.r + p.z * (b - p.r))
@@ -59,14 +59,14 @@ def default_hazard(p: Terms, x: float, b: float, mean: float) -> Hazard:
     return Hazard((1 - p.y) * x / (p.theta_d + p.repaid), assets, p.beta_d)
 
 
-@kernel
+@subroutine
 def conversion_hazard(p: Terms, x: float, b: float, c: float, mean: float) -> Hazard:
     """G, equations 11 to 13."""
     interest = (1 - p.y) * (p.r + p.z * (b - p.r)) + p.y * c
     return Hazard(x / p.theta_c, 1 + mean - interest * x, p.beta_c)
 
 
-@kernel
+@subroutine
 def log_intensity(hazard: Hazard, shock: float) -> float:
     """The logarithm of the intensity when the return is `shock` above its mean."""
     a, u, beta = hazard
@@ -75,14 +75,14 @@ def log_intensity(hazard: Hazard, shock: float) -> float:
     return beta * math.log(a / (u + shock)) if u + shock > 0 else math.inf
 
 
-@kernel
+@subroutine
 def fatal_shock(hazard: Hazard) -> float:
     """The shock below which the event is certain."""
     a, u, beta = hazard
     return a * math.exp(-_LOG_CERTAIN / beta) - u if a > 0 else -math.inf
 
 
-@kernel
+@subroutine
 def panel_width(hazard: Hazard, shock: float) -> float:
     """How far the shock may rise while exp(−intensity) stays smooth enough for one panel."""
     level = log_intensity(hazard, shock)
@@ -91,7 +91,7 @@ def panel_width(hazard: Hazard, shock: float) -> float:
     return (hazard.assets + shock) * min((1.0 + 0.4 * max(-level, 0.0)) / hazard.exponent, 0.7)
 
 
-@kernel
+@subroutine
 def event_probability(moving: Hazard, other: Hazard, sigma: float) -> tuple[float, float]:
     """1 − E[exp(−sum of two intensities)], and its rise as u₀ of the first falls.
 
@@ -125,7 +125,7 @@ def event_probability(moving: Hazard, other: Hazard, sigma: float) -> tuple[floa
     return min(total, 1.0), slope
 
 
-@kernel
+@subroutine
 def _bond_coupon(p: Terms, x: float, sigma: float) -> tuple[float, float]:
     """The least b with b = r + (1 − ρ_D + r)(1/S − 1), and S there.
 
@@ -148,7 +148,7 @@ def _bond_coupon(p: Terms, x: float, sigma: float) -> tuple[float, float]:
     return math.nan, math.nan
 
 
-@kernel
+@subroutine
 def _first_crossing(c: float, owed: float, sure: float, risky: float, decay: float) -> float:
     """The least t ≥ c > 0 with t (sure + risky·exp(−decay (t − c))) = owed.
 
@@ -171,7 +171,7 @@ def _first_crossing(c: float, owed: float, sure: float, risky: float, decay: flo
     return t
 
 
-@kernel
+@subroutine
 def _coco_coupon(p: Terms, x: float, b: float, survival: float, sigma: float) -> float:
     """The least c with c (ρ_C S + (1 − ρ_C) N(c)) = 1 + r − S.
 

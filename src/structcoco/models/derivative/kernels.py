@@ -6,7 +6,7 @@ import numpy as np
 
 from structcoco.fields import Array
 from structcoco.models.derivative.blocks import Contracts
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.numerics.lanes import exponentiate, mills_ratios
 from structcoco.numerics.normal import normal_cdf, scaled_normal_cdf
 
@@ -21,7 +21,7 @@ def touch(distance: float, drift: float, deviation: float) -> float:
     return min(normal_cdf(-d) + comes_back, 1.0)
 
 
-@kernel
+@subroutine
 def _mills(x: float) -> float:
     """Φ(x)/φ(x)."""
     return scaled_normal_cdf(x, 0.5 * x * x + _LOG_ROOT_TWO_PI, _LOG_ROOT_TWO_PI)

@@ -10,7 +10,7 @@ from structcoco.fields import Array, Real
 from structcoco.models.derivative.blocks import Contracts, in_blocks
 from structcoco.models.derivative.contract import CoCo, is_credit
 from structcoco.models.derivative.kernels import log_survival, touch
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.numerics.normal import scaled_normal_cdf
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
@@ -85,7 +85,7 @@ class _Touch(NamedTuple):
     by_volatility: float
 
 
-@kernel
+@subroutine
 def _slopes(a: float, nu: float, sigma: float, t: float, log_scale: float) -> _Touch:
     """At the log distance a and the drift ν. The derivatives are multiplied by exp(`log_scale`)."""
     deviation, variance = sigma * math.sqrt(t), sigma * sigma
@@ -102,7 +102,7 @@ def _slopes(a: float, nu: float, sigma: float, t: float, log_scale: float) -> _T
     )
 
 
-@kernel
+@subroutine
 def _payment(c: Contracts, i: int, k: int, rate: float) -> tuple[float, float]:
     """The date and the value of contract i's payment k, counting back from maturity."""
     date = c.maturity[i] - k * c.period[i]

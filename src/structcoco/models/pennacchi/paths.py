@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.numerics.lanes import exponentiate
 from structcoco.numerics.normal import normal_cdf
 
@@ -45,14 +45,14 @@ class Scheme(NamedTuple):
     control_width: float
 
 
-@kernel
+@subroutine
 def _rate_moments(rate: float, s: Scheme) -> tuple[float, float]:
     """The mean and the variance of the rate a step later."""
     kept = rate * s.rate_memory
     return kept + s.rate_inflow, s.rate_noise * (kept + 0.5 * s.rate_inflow)
 
 
-@kernel
+@subroutine
 def _rate_near_zero(mean: float, variance: float, normal: float) -> float:
     """Andersen's quadratic-exponential step: never negative, with the exact mean and variance."""
     psi = variance / (mean * mean)
@@ -63,12 +63,12 @@ def _rate_near_zero(mean: float, variance: float, normal: float) -> float:
     return mean / positive * math.log(positive / tail) if tail < positive else 0.0
 
 
-@kernel
+@subroutine
 def _threshold(b: float, s: Scheme) -> float:
     return 1 + s.e_bar + s.p * b
 
 
-@kernel
+@subroutine
 def _put(ratio: float, s: Scheme) -> float:
     """E[(1 − ratio·Y)⁺] for one jump Y."""
     d = (math.log(ratio) + s.jump_mean) / s.jump_volatility
@@ -76,14 +76,14 @@ def _put(ratio: float, s: Scheme) -> float:
     return normal_cdf(-d) - ratio * mean * normal_cdf(-d - s.jump_volatility)
 
 
-@kernel
+@subroutine
 def _exposure(x: float, b: float, s: Scheme) -> float:
     """A rough shape for the price's slope in the assets. Any shape leaves the controls unbiased."""
     near = s.control_width / (s.control_width + max(x - _threshold(b, s), 0.0))
     return near * near
 
 
-@kernel
+@subroutine
 def _jump(state: Array, i: int, lateness: float, normal: float, s: Scheme) -> None:
     """Apply one jump, and add its surprise to the controls."""
     x, b, discount = state[RATIO, i], state[COCO, i], state[DISCOUNT, i]
@@ -98,7 +98,7 @@ def _jump(state: Array, i: int, lateness: float, normal: float, s: Scheme) -> No
         state[SHORTFALLS, i] += discount * (realised - expected) / b
 
 
-@kernel
+@subroutine
 def _step_rates(rs: Array, normals: Array, own: Array, after: Array, s: Scheme) -> None:
     """The rates a step later. Ten deviations away from zero, a normal step serves."""
     independent, near = math.sqrt(1 - s.rho * s.rho), 0
@@ -113,7 +113,7 @@ def _step_rates(rs: Array, normals: Array, own: Array, after: Array, s: Scheme) 
             after[i] = _rate_near_zero(*_rate_moments(rs[i], s), own[i])
 
 
-@kernel
+@subroutine
 def _diffuse(
     state: Array, work: Array, live: int, lateness: float, s: Scheme, table: Array
 ) -> None:
@@ -154,7 +154,7 @@ def _diffuse(
         bs[i] *= shrinkages[i]
 
 
-@kernel
+@subroutine
 def _settle(
     generator: np.random.Generator, state: Array, i: int, before: float, step: int, s: Scheme
 ) -> bool:

@@ -6,7 +6,7 @@ Call these from other kernels. From Python, use `structcoco.passage.brownian.Bar
 import math
 
 from structcoco.numerics.extended import exact_log_forward
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.numerics.normal import normal_cdf, scaled_normal_cdf
 
 
@@ -27,7 +27,7 @@ def log_ratio(a: float, b: float) -> float:
     return math.log1p((a - b) / b) if a > 0.5 * b else math.log(a / b)
 
 
-@kernel
+@subroutine
 def log_forward(s: float, k: float, r: float, q: float, t: float, deviation: float) -> float:
     """ln(forward/k), with an error that is negligible beside `deviation`."""
     carry = (r - q) * t
@@ -61,7 +61,7 @@ def reflection(d: float, distance: float, gap: float, drift: float, deviation: f
     )
 
 
-@kernel
+@subroutine
 def outcomes(
     s: float, k: float, h: float, r: float, q: float, sigma: float, t: float, measure: float
 ) -> tuple[float, float, float, float]:
@@ -94,7 +94,7 @@ def outcomes(
     return survive_above, max(survive - survive_above, 0.0), back_k, touch_below
 
 
-@kernel
+@subroutine
 def discounted_touch(
     s: float, h: float, r: float, q: float, sigma: float, t: float, discount: float
 ) -> float:

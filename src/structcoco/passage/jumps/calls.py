@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.passage.jumps import merton
 from structcoco.passage.jumps.claims import LAYERS, NO_TERMS, TAIL, Claim, claim_at, panel_edges
 from structcoco.passage.jumps.elements import (
@@ -33,7 +33,7 @@ _WIDEST_PANEL = 0.5
 """Over this width, eˣ is a polynomial of the lowest order that `Calls` has, to 1e-9."""
 
 
-@kernel
+@subroutine
 def _boundary(claim: Claim, strike: float, a: float, at_a: float, b: float, at_b: float) -> float:
     """Where the gain is 0, when those at a and b differ in sign, by the Illinois method."""
     x0, f0, x1, f1 = a, at_a, b, at_b
@@ -48,7 +48,7 @@ def _boundary(claim: Claim, strike: float, a: float, at_a: float, b: float, at_b
     return x1
 
 
-@kernel
+@subroutine
 def _window(start: float, drift: float, sigma: float, t: float) -> tuple[float, float]:
     """Where the paths that have not jumped end, even when they are weighted by eˣ."""
     centre, deviation = start + drift * t, sigma * math.sqrt(t)
@@ -179,9 +179,10 @@ def _many_calls(
 ) -> Array:
     drift, sigma, panels, pieces = fine.drift, fine.volatility, fine.edges, fine.pieces
     points = pieces.shape[1]
-    totals = np.zeros(strikes.size)
+    totals = np.empty(strikes.size)
     for i in range(strikes.size):
         strike, density, e = strikes[i], densities[i], 0
+        totals[i] = 0.0
         low, high = _window(starts[i], drift, sigma, t)
         first, last = max(starts[i] + least, 0.0), min(starts[i] + most, panels[-1])
         at_first = polynomial_at(first, panels, pieces) - strike

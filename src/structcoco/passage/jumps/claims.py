@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.passage.jumps.elements import GAUSS, polynomial_at, project
 from structcoco.passage.jumps.unjumped import ramp, touch
 
@@ -97,7 +97,7 @@ def closed_form(x: float, claim: Claim) -> tuple[float, float]:
     return total, slope
 
 
-@kernel
+@subroutine
 def claim_at(x: float, claim: Claim) -> float:
     """A claim's value at one point."""
     return closed_form(x, claim)[0] + polynomial_at(x, claim.edges, claim.pieces)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 
 MAX_POINTS = 48
 """The longest Gauss rule: enough for a whole normal density times a polynomial of any order."""
@@ -63,7 +63,7 @@ def element_at(x: float, edges: Array) -> int:
     return low
 
 
-@kernel
+@subroutine
 def polynomial_at(x: float, edges: Array, pieces: Array) -> float:
     """A piecewise polynomial at x. It is 0 above the mesh."""
     if len(pieces) == 0 or x > edges[-1]:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.numerics.normal import normal_cdf
 from structcoco.passage.jumps.elements import (
     AT_NODES,
@@ -61,7 +61,7 @@ def start_rows(slope: Array, edges: Array, start: float, process: Process) -> tu
     return (above, -slope.dot(above)) if process.drift > 0 else (below, below.dot(slope))
 
 
-@kernel
+@subroutine
 def _wide_means(centre: float, deviation: float, left: float, right: float, means: Array) -> None:
     """The means of a wide element's polynomials under a normal law, in closed form.
 
@@ -82,7 +82,7 @@ def _wide_means(centre: float, deviation: float, left: float, right: float, mean
         at_a = -at_a
 
 
-@kernel
+@subroutine
 def _narrow_means(
     centre: float, deviation: float, left: float, right: float, points: int, means: Array
 ) -> None:

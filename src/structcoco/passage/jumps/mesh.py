@@ -197,7 +197,8 @@ def mesh_below(lowest: float, kinks: Sequence[float], level: int) -> Array:
 def _graded(start: float, top: float, features: Array, growth: float) -> Array:
     """Edges from 0 through `start` to `top`, which move continuously with the features."""
     # Any mesh that overflows these is far beyond what the solver accepts.
-    samples, edges, done = np.empty(500 * _SAMPLES), np.zeros(1001), 0
+    samples, edges, done = np.empty(500 * _SAMPLES), np.empty(1001), 0
+    edges[0] = 0.0
     for end in (start, top):
         samples[0], count, span = edges[done], 0, 0.0
         while samples[count] < end and count < samples.size - 1:
@@ -211,9 +212,8 @@ def _graded(start: float, top: float, features: Array, growth: float) -> Array:
         elements = max(math.ceil(span / _SAMPLES), 1)
         for k in range(1, elements):
             at = span * k / elements
-            edges[done + k] = samples[int(at)] + at % 1.0 * (
-                samples[int(at) + 1] - samples[int(at)]
-            )
+            i = int(at)
+            edges[done + k] = samples[i] + (at - i) * (samples[i + 1] - samples[i])
         done += elements
         edges[done] = end
     return edges[: done + 1]

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.passage.jumps.time_steps import TimeSteps
 
 _TERMS = 8
@@ -41,10 +41,10 @@ def series(share: float) -> list[float]:
     return [*coefficients, -before]
 
 
-@kernel
+@subroutine
 def _add(target: Array, scale: float, source: Array) -> None:
-    sums, terms = target.ravel(), source.ravel()
-    for i in range(sums.size):
+    sums, terms = target.flat, source.flat
+    for i in range(target.size):
         entry = sums[i] + scale * terms[i]
         sums[i] = 0.0 if abs(entry) < _NEGLIGIBLE else entry
 

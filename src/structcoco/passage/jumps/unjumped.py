@@ -6,14 +6,14 @@ A path that has not jumped is such a motion, discounted at the jump intensity as
 
 import math
 
-from structcoco.numerics.jit import kernel
+from structcoco.numerics.jit import kernel, subroutine
 from structcoco.numerics.normal import scaled_normal_cdf
 
 PEAK = 1 / math.sqrt(2 * math.pi)
 """The normal density at 0."""
 
 
-@kernel
+@subroutine
 def _two_terms(
     x: float, drift: float, sigma: float, t: float, discount: float
 ) -> tuple[float, float, float, float, float, float]:
