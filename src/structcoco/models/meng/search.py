@@ -157,22 +157,24 @@ class Loss:
         ).clip(self.low, self.high)
         return low + (0.5 + np.arange(count)[:, None] * roots) % 1 * (high - low)
 
-    def ranked(self, points: Sequence[Point]) -> list[Point]:
-        """The best first, without near copies."""
+    def ranked(self, points: Sequence[Point], count: int) -> list[Point]:
+        """The best few, best first, without near copies."""
         kept: list[Point] = []
         for point in sorted(points, key=lambda point: round(point.rmse, 9)):
-            if all((np.abs(point.x - other.x) > self.material).any() for other in kept):
+            apart = ((np.abs(point.x - other.x) > self.material).any() for other in kept)
+            if len(kept) < count and all(apart):
                 kept.append(point)
         return kept
 
     def best_of(self, candidates: Array, count: int) -> list[Array]:
         """Those distinct candidates that have the least loss on the coarsest mesh."""
-        points = self.ranked([Point(x, self.errors(x, 0)) for x in candidates])
-        return [point.x for point in points[:count]]
+        points = [Point(x, self.errors(x, 0)) for x in candidates]
+        return [point.x for point in self.ranked(points, count)]
 
     def explore(self, seeds: Sequence[Array], starts: int) -> list[Point]:
         """Short descents from the seeds and the best scattered points; the best few go further."""
         scattered = self.best_of(self.scatter(12 * starts), max(starts - len(seeds), 1))
-        short = self.ranked([self.descend(x, 0, 8, 1e-3) for x in (*seeds, *scattered)])
-        further = short[: max(starts // 3, 1)]
-        return self.ranked([self.descend(point.x, 0, 100, 1e-3) for point in further])
+        short = [self.descend(x, 0, 8, 1e-3) for x in (*seeds, *scattered)]
+        count = max(starts // 3, 1)
+        further = [self.descend(point.x, 0, 100, 1e-3) for point in self.ranked(short, count)]
+        return self.ranked(further, count)
