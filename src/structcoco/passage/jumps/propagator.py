@@ -11,9 +11,7 @@ The exponential of that bordered generator holds the source's value, before disc
 Arrays have a first axis of length 2: all paths, and the paths that have not jumped.
 """
 
-import functools
 import math
-from typing import Any
 
 import numpy as np
 
@@ -93,13 +91,15 @@ class Propagator:
     """
 
     def __init__(self, generators: Array, sources: Array, rates: Array, steps: TimeSteps) -> None:
+        from scipy.linalg.lapack import dgesv
+
         self.steps, self._rates, self._size = steps, rates, generators.shape[1]
         size, pole = self._size, POLE * steps.base
         generators *= -pole
         shifted = generators.copy()
         shifted.reshape(2, -1)[:, :: size + 1] += 1.0
         # LAPACK reads a C array as its transpose, and so turns the generators into W in place.
-        self._factors = [_lapack().dgesv(shifted[s].T, generators[s].T, 1, 1)[:2] for s in (0, 1)]
+        self._factors = [dgesv(shifted[s].T, generators[s].T, 1, 1)[:2] for s in (0, 1)]
         self._w, lift = generators, pole / (pole * rates - 1.0)
         whole = size + rates.size
         bordered = np.zeros((2, whole, whole))
@@ -113,8 +113,10 @@ class Propagator:
 
     def _solved(self, sources: Array) -> Array:
         """(I − γA)⁻¹ times each source. The sources are overwritten."""
+        from scipy.linalg.lapack import dgetrs
+
         for s in (0, 1):
-            _lapack().dgetrs(*self._factors[s], sources[s].T, 1, 1)
+            dgetrs(*self._factors[s], sources[s].T, 1, 1)
         return sources
 
     def at_maturity(self) -> Array:
@@ -175,11 +177,3 @@ def _source_series(share: float, base: float, rate: float) -> list[tuple[float, 
         timed = tail * (t - pole * lift) + slope * pole * lift * lift
         coefficients.append((scale * tail, scale * timed / (t or 1.0)))
     return coefficients[::-1]
-
-
-@functools.cache
-def _lapack() -> Any:
-    """Imported on first use, since SciPy is slow to load."""
-    from scipy.linalg import lapack
-
-    return lapack
