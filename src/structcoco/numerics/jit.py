@@ -29,6 +29,7 @@ _LAYERS = [_PACKAGE / name for name in ("numerics", "passage", "models")]
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _settings: Any = numba.config
 _lock = threading.Lock()
+_was_collecting: list[bool] = []  # At the start of each compilation that is under way.
 
 
 def kernel(function: Function) -> Function:
@@ -89,15 +90,12 @@ def _cache_folder() -> str | None:
 class _PausedCollector(event.Listener):
     """Stops the garbage collector while numba compiles, where it takes a tenth of the time."""
 
-    def __init__(self) -> None:
-        self.was_on: list[bool] = []
-
     def on_start(self, _: event.Event) -> None:
-        self.was_on.append(gc.isenabled())
+        _was_collecting.append(gc.isenabled())
         gc.disable()
 
     def on_end(self, _: event.Event) -> None:
-        if self.was_on.pop():
+        if _was_collecting.pop():
             gc.enable()
 
 
