@@ -126,7 +126,7 @@ def test_only_a_refresh_stores_and_one_without_the_files_keeps_the_store(server,
     with rerun._storing():
         assert total() == {"total": 0.857143}
     assert (record / "total.json").read_bytes() == written
-    assert "1 of the 2 files is absent" in outside.note("schmitt")
+    assert "stored" in outside.note("schmitt")
     listing = tmp_path / "data/schmitt/outside.csv"
     listing.write_text(listing.read_text().replace("code/a.txt,", "code/c.txt,"))
     with pytest.raises(StructCocoError, match="other files"):

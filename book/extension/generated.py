@@ -31,7 +31,7 @@ def data_files() -> str:
     """Each data file with the source that its opening lines give."""
     rows = []
     for path in sorted(DATA.rglob("*.csv")):
-        if path.stem not in ("verdicts", "exhibits"):
+        if path.stem not in ("verdicts", "exhibits", "subjects"):
             lines = path.read_text(encoding="utf-8").splitlines()
             source = " ".join(line.lstrip("# ") for line in lines if line.startswith("#"))
             rows.append(f"`{path.relative_to(DATA).as_posix()}`\n: {markdown(source)}\n")

@@ -65,6 +65,6 @@ def test_citations_and_the_mathematics_in_tables_render(lab, window, path):
 
 def test_a_link_opens_the_next_notebook(lab, window):
     window.goto(lab.format("notebooks/hilscher-raviv/index.ipynb"))
-    window.locator(".jp-Notebook:visible").get_by_role("link", name="Table 4").click()
+    window.locator(".jp-Notebook:visible").get_by_role("link", name="Table 4: default").click()
     heading = window.locator(".jp-Notebook:visible h1", has_text="Default risk")
     expect(heading).to_be_visible(timeout=120_000)

@@ -13,7 +13,7 @@ def exhibits_table(exhibits: Sequence[Exhibit]) -> pd.DataFrame:
     """Each table, figure and section with its outcome, and how many of its rows agree."""
     table = pd.DataFrame(
         {
-            "Exhibit": exhibit.name,
+            "Part of the paper": exhibit.title,
             "Outcome": exhibit.outcome,
             "Agree as printed": str(exhibit.as_printed),
             "Agree with our changes": str(exhibit.reconstructed),

@@ -249,10 +249,11 @@ class Page:
         if self.as_printed:
             judged = exhibits(rows)
             caption = (
-                "What reproduced. Each name leads to our version, and the "
+                "What reproduced, and how many of the numbers and statements that we checked agree "
+                "with the paper. Each name leads to our version, and the "
                 "[scorecard](../scorecard/index.ipynb) explains the outcomes."
             )
-            links = {exhibit.name: f"../{exhibit.link}" for exhibit in judged}
+            links = {exhibit.title: f"../{exhibit.link}" for exhibit in judged}
             self.table("verdicts", ledger_tables.exhibits_table(judged), caption, links=links)
 
     def reconstruction(self, name: str, reconstruction: Reconstruction) -> None:

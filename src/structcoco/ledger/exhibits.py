@@ -1,10 +1,12 @@
 """One outcome for each table, figure or section of a paper, however many rows it has."""
 
+import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from structcoco.ledger.rows import AGREEING, Kind, Row
+from structcoco.locations import DATA
 
 AS_PRINTED = "reproduced as printed"
 RECONSTRUCTED: dict[Kind, str] = {
@@ -91,6 +93,13 @@ class Exhibit:
         anchor = "-" + re.sub(r"[ .]", "-", self.name.lower())
         links = [row.link for row in self.rows]
         return next((link for link in links if link.endswith(anchor)), links[0])
+
+    @property
+    def title(self) -> str:
+        """Its name and what it is about, from the chapter's ``subjects.csv``."""
+        listing = DATA / self.link.partition("/")[0] / "subjects.csv"
+        _, *lines = listing.read_text(encoding="utf-8").splitlines()
+        return f"{self.name}: {dict(csv.reader(lines))[self.name]}"
 
 
 def _as_printed(row: Row) -> str:

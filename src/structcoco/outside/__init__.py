@@ -82,15 +82,13 @@ def path(paper: str, name: str) -> Path:
 
 def note(paper: str) -> str:
     """Whether results on a paper's outside data are computed or stored, or "" if it has none."""
-    if not (listed := files(paper)):
+    if not files(paper):
         return ""
     if present(paper):
         return "Results on outside data are computed from the files, whose checksums agree."
-    missing = sum(file.checksum() is None for file in listed)
     return (
-        f"Results on outside data are stored ones, not recomputed here: {missing} of the "
-        f"{len(listed)} files {'are' if missing > 1 else 'is'} absent. Run `structcoco fetch` to "
-        "download them."
+        "Some data are public, but not ours to pass on, so the results on them are ones that we "
+        "stored. `structcoco fetch` downloads those data, to compute the results again."
     )
 
 

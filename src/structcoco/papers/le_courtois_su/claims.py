@@ -112,7 +112,7 @@ def proposition_4(payments: pd.DataFrame) -> Iterator[Row]:
     yield claim(
         "proposition-4",
         "Section 3, Proposition 4",
-        "One matrix, the Wiener–Hopf factor, values cash or assets paid when a barrier is passed.",
+        "One small matrix values cash or assets that are paid when the bank falls to a barrier.",
         _agrees(payments),
         over=f"payments at the paper's trigger, in each regime of Table 2, {_NOISE}",
     )
@@ -201,7 +201,8 @@ def figure_1(curves: pd.DataFrame) -> Iterator[Row]:
         yield claim(
             f"{event}-higher",
             where,
-            f"The {event} probability is higher in Table 2's model than in Table 1's.",
+            f"The {event} probability is higher in the paper's bank with jumps than in its bank "
+            "without.",
             _higher_with_jumps(curves, event, DIFFUSION),
             over=_CURVES,
         )

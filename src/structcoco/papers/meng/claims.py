@@ -323,7 +323,7 @@ def savings(_: Variant, saved: pd.DataFrame) -> Iterator[Row]:
     yield _by_bank(
         "coco-lowers-costs",
         "Section 5.3.2",
-        "A CoCo lowers the senior yield, the CDS spread and the cost of debt.",
+        "A CoCo lowers the yield of senior bonds, the cost of insuring them, and the cost of debt.",
         falls.all(axis=1).groupby("bank").all(),
         "in both panels, against the same model without a CoCo",
         "The first two always fall. The cost of debt can rise, since the CoCo pays more than "
