@@ -46,6 +46,8 @@ sphinx:
     default_role: literal
     html_title: structcoco
     html_use_index: false
+    html_domain_indices: false
+    copybutton_exclude: ".linenos, .gp, .go" # Copy neither prompts nor output.
     html_context: {default_mode: auto} # Without this, every page logs an error.
     html_theme_options:
       navbar_persistent: [] # Without this, the phone menu does not open.

@@ -1,5 +1,6 @@
 """The book's Sphinx extension: notebook layout, generated pages and a few theme repairs."""
 
+import re
 import zlib
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,7 +24,6 @@ from structcoco import __version__
 
 
 def _configure(app: Sphinx, config: Config) -> None:
-    config.copybutton_exclude = ".linenos, .gp, .go"  # Copy neither prompts nor output.
     config.version = config.release = __version__
     config.html_theme_options["extra_footer"] = f"<p>structcoco {edition.description()}</p>"
     if repository := edition.Repository.from_environment():
@@ -55,6 +55,14 @@ def _add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any],
         app.add_js_file(script.name, loading_method="defer")
 
 
+def _drop_links_back(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any
+) -> None:
+    """A source page's links to the reference miss any name that its package exports."""
+    if page.startswith("_modules/"):
+        context["body"] = re.sub(r'<a class="viewcode-back".*?</a>\n?', "", context["body"])
+
+
 def _keep_colons(app: Sphinx, what: str, name: str, _: Any, options: Any, lines: list[str]) -> None:
     """Napoleon would take a property's or a constant's words before a colon for its type."""
     if what in ("property", "data") and lines and ":" in lines[0]:
@@ -68,6 +76,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", notebook_pages.note_symbols)
     app.connect("doctree-read", ledger_page.move_to_appendix, priority=900)
     app.connect("html-page-context", _add_scripts)
+    app.connect("html-page-context", _drop_links_back)
     app.connect("build-finished", downloads.write_all)
     app.connect("build-finished", search.write_index)
     app.setup_extension("sphinx.ext.autodoc")

@@ -37,7 +37,9 @@ def portable(text: str, name: str, repository: Repository | None, *, solutions: 
             continue
         if cell["cell_type"] == "markdown":
             cell["source"] = _relinked("".join(cell["source"]), name, site)
-        for data in (output.get("data", {}) for output in cell.get("outputs", ())):
+        for output in cell.get("outputs", ()):
+            output.get("metadata", {}).pop("structcoco", None)  # Only the book's build reads it.
+            data = output.get("data", {})
             for kind in data.keys() & {"text/markdown", "text/html"}:
                 data[kind] = _relinked("".join(data[kind]), name, site)
         cells.append(cell)

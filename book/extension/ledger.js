@@ -3,6 +3,11 @@
   const form = document.querySelector(".ledger-filters");
   const names = ["q", "paper", "verdict", "basis"];
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  // A row of "Table 4" that names its panel is also in "Table 4A".
+  const place = (row) => {
+    const where = row.querySelector(".where").textContent;
+    return plainText(`${where}; ${where}, ${row.querySelector("th").textContent.match(/panel [A-D]\b/) ?? ""}`);
+  };
   const counted = (n) => `${n.toLocaleString("en")} row${n === 1 ? "" : "s"}`;
 
   const papers = all(".ledger").map((list) => {
@@ -13,7 +18,7 @@
       fold,
       rows: all("tbody", fold).map((row) => ({
         row, paper, ...row.dataset,
-        where: plainText(row.querySelector(".where").textContent),
+        where: place(row),
         text: plainText([title, fold.querySelector("span").textContent, row.id, row.textContent].join(" ")),
       })),
     }));

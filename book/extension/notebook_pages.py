@@ -49,7 +49,7 @@ def _for_sphinx(text: str) -> str:
     """Citations become roles, and links that work in a checkout become links within the site."""
     text = _CITATION.sub(lambda m: f"{{cite:{'t' if m[1].endswith(')') else 'alp'}}}`{m[2]}`", text)
     text = text.replace("](../../book/", "](/")
-    return re.sub(r'(<a href="[^":#]*)\.ipynb', r"\1.html", text)
+    return re.sub(r'(href="\.\./[\w-]+/[\w-]+)\.ipynb', r"\1.html", text)
 
 
 def note_symbols(app: Sphinx, doctree: nodes.document) -> None:

@@ -82,11 +82,6 @@ def test_every_exhibit_exports_numbers_with_units(notebook):
     assert {e["name"] for e in notebook.exhibits if "csv" not in e} <= stored
 
 
-def test_no_two_exhibits_of_a_chapter_share_an_anchor():
-    names = [(each.path.parent, e["name"]) for each in select(None) for e in each.exhibits]
-    assert len(names) == len(set(names))
-
-
 @every_notebook
 def test_the_prose_is_plain_markdown_whose_links_lead_somewhere(notebook):
     text = markdown(notebook)

@@ -67,14 +67,15 @@ def test_without_scripts_every_row_is_there_and_no_dead_form(address, without_sc
     ("query", "paper", "where"),
     [
         ("Table 6 of Meng", "meng", r"Table 6\b"),
-        ("Meng Table 4A", "meng", r"Table 4(A|, panel A)"),
+        ("Meng Table 4A", "meng", r"Table 4\b.*panel A"),
         ("Boursicot's Figure 1", "boursicot", r"Figure 1\b"),
     ],
 )
 def test_an_exhibit_is_found_by_its_name(address, phone, ledger, query, paper, where):
     phone.goto(address + PAGE)
     phone.get_by_label("Search the rows").fill(query)
-    wanted = ledger[(ledger["paper"] == paper) & ledger["where"].str.match(f".*{where}")]
+    named = (ledger["where"] + ": " + ledger["what"]).str.match(where)
+    wanted = ledger[(ledger["paper"] == paper) & named]
     assert sorted(phone.evaluate(SHOWN)) == sorted(wanted.index) != []
 
 

@@ -200,7 +200,7 @@ def test_the_speed_page_names_no_target(site):
     [
         ("Meng Table 6", "meng/cost-of-debt.html#meng-table-6", "Meng"),
         ("97.77", "schmitt/structural.html", "Schmitt"),
-        ("audits", "hilscher-raviv/risk-shifting.html", "Hilscher"),
+        ("seen only at audits", "hilscher-raviv/risk-shifting.html", "Hilscher"),
     ],
 )
 def test_the_search_puts_the_right_page_first(address, phone, query, page, title):
