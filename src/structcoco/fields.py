@@ -2,6 +2,7 @@
 
 import dataclasses
 import datetime
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass
@@ -19,6 +20,36 @@ Real = float | Array
 Rule = tuple[Any, str, str]
 """Where a rule is broken (a bool or a mask), the field to blame, and the cause."""
 
+CONVERSIONS = {
+    ("years", "years"): 1,
+    ("years", "months"): 12,
+    ("months", "years"): 1 / 12,
+    ("months", "months"): 1,
+    ("%", "points"): 100,
+}
+"""The factor from a unit that is typed to the unit of a field."""
+
+_ABBREVIATIONS = {
+    "conversion": ("conv",),
+    "coupon": ("cpn",),
+    "date": ("dt",),
+    "dividend": ("div", "dvd"),
+    "first": ("1st",),
+    "frequency": ("freq",),
+    "market": ("mkt",),
+    "next": ("nxt",),
+    "payment": ("pay", "pmt"),
+    "price": ("px",),
+    "volatility": ("vol",),
+    "yield": ("yld",),
+}
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0"), False)
+_NOT_APPLICABLE = ("n/a", "none", "not applicable", "#N/A Field Not Applicable", "-", "–", "—")
+_Unit = Literal[
+    "", "bond price", "face", "points", "share price", "exchange rate", "years", "months"
+]
+
 
 @dataclass(frozen=True)
 class Spec:
@@ -27,13 +58,22 @@ class Spec:
     Attributes
     ----------
     headers
-        Other headers that mean this field, such as "margin". Case and punctuation are ignored.
+        Other headers that mean this field, such as "margin". Case and punctuation are ignored,
+        and so are a desk's abbreviations, such as "px".
+    keywords
+        Words that mark a header as probably meant for this field. A table that has such a column
+        unread, and lacks this field, is refused.
     words
         Words that a cell may hold, each with its value: ``{"annual": 1}``. None is a blank.
     unit
         A "bond price" may be in percent of the field whose unit is "face", or else of 100. A "share
         price" is no percentage, and may be in pence. A row's share prices are in one currency,
         unless it gives an "exchange rate". "years" and "months" may be a tenor, such as 5y or 3M.
+        "points" are per 100 of face, so 5% is 5.
+    advice
+        What to add when a word is refused.
+    optional
+        Whether the default is None, for which a cell may say "n/a".
     """
 
     doc: str
@@ -46,7 +86,26 @@ class Spec:
     ndim: int = 0
     headers: tuple[str, ...] = ()
     words: Mapping[str, Any] = dataclasses.field(default_factory=dict, hash=False)
-    unit: Literal["", "bond price", "face", "share price", "exchange rate", "years", "months"] = ""
+    keywords: tuple[str, ...] = ()
+    unit: _Unit = ""
+    advice: str = ""
+    optional: bool = False
+
+    @property
+    def vocabulary(self) -> dict[str, Any]:
+        """Every word that a cell may hold, with its value."""
+        usual = _FLAGS if self.kind == "flag" else {option: option for option in self.options}
+        return {**usual, **self.words, **dict.fromkeys(_NOT_APPLICABLE if self.optional else ())}
+
+    def titles(self, name: str) -> Iterator[str]:
+        """Every header that means the field of this name, in full and abbreviated."""
+        for header in (name.replace("_", " "), *self.headers):
+            forms = [(word, *_ABBREVIATIONS.get(word, ())) for word in header.split()]
+            yield from map(" ".join, itertools.product(*forms))
+
+    def has_keyword(self, title: str) -> bool:
+        """Whether a header, written like a field's name, holds one of the keywords."""
+        return any(f" {word} " in f" {title.replace('_', ' ')} " for word in self.keywords)
 
     @property
     def numeric(self) -> bool:
@@ -114,7 +173,8 @@ class Spec:
                 return value
             if self.kind == "date" and (day := _as_date(value)):
                 return day
-            raise InputError(name, f"must be {self.describe_range()}, got {value!r}")
+            cause = f"must be {self.describe_range()}, got {value!r}"
+            raise InputError(name, f"{cause}; {self.advice}" if self.advice else cause)
         shape = ("a number", "a list of numbers", "a list of equally long lists of numbers")
         try:
             numbers = np.asarray(value)
@@ -149,6 +209,7 @@ def _as_date(value: Any) -> datetime.date | None:
 
 
 def _declare(spec: Spec, default: Any) -> Any:
+    spec = dataclasses.replace(spec, optional=default is None)
     return dataclasses.field(default=default, metadata={"spec": spec})
 
 

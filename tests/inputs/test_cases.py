@@ -134,7 +134,7 @@ def test_every_bad_row_is_reported_at_once(read):
 
 
 @pytest.mark.parametrize(
-    "title", ["dividend_yeild", "Div Yield", "dividends", "Dividend yield (est.)"]
+    "title", ["dividend_yeild", "Divid Yield", "dividends", "Dividend yield (est.)"]
 )
 def test_a_misspelt_input_does_not_take_its_default(read, title):
     with pytest.raises(InputError, match="misspelling of dividend_yield"):

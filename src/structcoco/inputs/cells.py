@@ -13,14 +13,12 @@ import pandas as pd
 import pyarrow as pa
 from pandas.api.types import infer_dtype
 
-from structcoco.fields import Spec, check, flag
+from structcoco.fields import CONVERSIONS, Spec, check, flag
 from structcoco.inputs.dates import note_day_numbers, parse_date, proven_order
 from structcoco.inputs.headers import HEADER_UNIT
 from structcoco.inputs.numbers import Amount, parse_amount, read_number, settle
 from structcoco.inputs.table import as_text, squeezed
 
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_MONTHS_IN = {"years": 12, "months": 1}
 # The typed units that a field refuses, by its own unit or else its kind. Any other takes none.
 _UNFIT_UNITS = {
     "share price": "years|months",
@@ -172,10 +170,10 @@ def _plain_numbers(cells: pd.Series, mark: str | None) -> np.ndarray | None:
 
 
 def _in_unit(amount: Amount, spec: Spec, cell: Any) -> Amount:
-    """A tenor in the field's own unit. A unit that makes no sense for the field is refused."""
+    """An amount in the field's own unit. A unit that makes no sense for the field is refused."""
     value, unit = amount
-    if unit in _MONTHS_IN and spec.unit in _MONTHS_IN:
-        return Amount(value * _MONTHS_IN[unit] / _MONTHS_IN[spec.unit])
+    if factor := CONVERSIONS.get((unit, spec.unit)):
+        return Amount(round(value * factor, 14))
     if unit == "%" and spec.unit == "share price":
         raise ValueError(
             f"is the price of a share, and {cell!r} is a percentage; a trigger on the capital "
@@ -191,11 +189,12 @@ def _value_or_word(read: Callable[[Any], Amount], spec: Spec, cell: Any) -> Amou
     try:
         return read(cell)
     except ValueError:
-        if as_text(cell) in ("", "NA"):
+        text = as_text(cell)
+        if text in ("", "NA"):
             return Amount(None)
-        usual = _FLAGS if spec.kind == "flag" else {option: option for option in spec.options}
-        for word, value in {**usual, **spec.words}.items():
-            if squeezed(word) == squeezed(as_text(cell)):
+        for word, value in spec.vocabulary.items():
+            # A spreadsheet's error #N/A is not the word "n/a".
+            if squeezed(word) == squeezed(text) and ("#" in word) == ("#" in text):
                 return Amount(value)
         raise
 

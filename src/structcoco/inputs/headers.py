@@ -22,7 +22,7 @@ def _meanings(fields: Fields) -> dict[str, str]:
     others = {
         squeezed(header): name
         for name, field in fields.items()
-        for header in field.metadata["spec"].headers
+        for header in field.metadata["spec"].titles(name)
     }
     return others | {squeezed(name): name for name in fields}
 
@@ -90,14 +90,15 @@ def match_columns(
             f"{', '.join(ignored)}; the model at1 prices them"
         )
     for name in (name for name in fields if name not in places):
-        suspects = [title for title in unread if _resembles(key(title), name)]
+        spec = fields[name].metadata["spec"]
+        suspects = [t for t in unread if _resembles(key(t), name) or spec.has_keyword(key(t))]
         if name in required:
             hint = f"; is {suspects[0]!r} meant for it?" if suspects else ""
             problems.append(Problem(name, f"this required column is missing{hint}"))
         else:
             cause = (
-                f"looks like a misspelling of {name}, which would take its default. Correct it; "
-                f"or, to carry it through, rename it or add a column {name}"
+                f"looks like a misspelling of {name}, which would take its default. If it is that "
+                "input, give it that name; if not, rename it or add the input, even blank"
             )
             problems += [Problem(title, cause) for title in suspects]
     return places, problems

@@ -17,14 +17,14 @@ _CELL = re.compile(
     rf"(?P<before>[-+(]?) ?(?P<currency>{_CURRENCY})? ?(?P<inner>[-+]?)"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*?[\d.,])??)(?: (?P<parts>\d\d?)/(?P<whole>2|4|8|16|32))?"
     rf"(?:[eE](?P<power>[-+]?\d+))? ?(?P<unit>{_CURRENCY}|%|p(?:ence)?|"
-    r"(?i:bps?|y|yrs?|years?|m|mos?|months?))?(?P<after>[-)]?)"
+    r"(?i:bps?|basis points?|per ?cent\.?|y|yrs?|-?years?|m|mos?|-?months?))?(?P<after>[-)]?)"
 )
 # Each unit's other spellings.
 _UNITS = {
-    "%": "(?i:bps?)",
+    "%": r"(?i:bps?|basis points?|per ?cent\.?)",
     "pence": "p|GB[Xpx]",
-    "years": "(?i:y|yrs?|years?)",
-    "months": "(?i:m|mos?|months?)",
+    "years": "(?i:y|yrs?|-?years?)",
+    "months": "(?i:m|mos?|-?months?)",
     "£": "GBP",
     "€": "EUR",
     "¥": "JPY",

@@ -1,6 +1,7 @@
 """A perpetual is the limit of ever longer dated bonds, whatever the coarse meshes say."""
 
 import datetime
+import re
 
 import numpy as np
 import pytest
@@ -22,6 +23,23 @@ CREEPING = at1.Bond(
     trigger_price=3.277,
     **QUARTERLY,
 )
+SLOW = CREEPING.replace(
+    valuation_date="2024-08-05",
+    first_call_date="2027-05-08",
+    day_count="act/365",
+    coupon=0.0562,
+    reset_margin=0.0393,
+    reset_index=-0.002,
+    share_price=9.7,
+    share_volatility=0.24,
+    dividend_yield=0.065,
+    trigger_price=0.884,
+    rate=-0.0051,
+    loss_absorption="conversion",
+    conversion_price_floor=5.45,
+    failure_intensity=0.0043,
+    coupon_stop_price=5.54,
+)
 
 
 def test_a_call_boundary_that_creeps_away_from_the_trigger():
@@ -30,25 +48,8 @@ def test_a_call_boundary_that_creeps_away_from_the_trigger():
 
 
 def test_a_boundary_that_creeps_for_centuries_against_crank_nicolson():
-    bond = CREEPING.replace(
-        valuation_date="2024-08-05",
-        first_call_date="2027-05-08",
-        day_count="act/365",
-        coupon=0.0562,
-        reset_margin=0.0393,
-        reset_index=-0.002,
-        share_price=9.7,
-        share_volatility=0.24,
-        dividend_yield=0.065,
-        trigger_price=0.884,
-        rate=-0.0051,
-        loss_absorption="conversion",
-        conversion_price_floor=5.45,
-        failure_intensity=0.0043,
-        coupon_stop_price=5.54,
-    )
-    short, long = (call_by_call(bond, daily_dates(bond, n), 0.005, 0.03) for n in (200, 500))
-    assert at1.value(bond).price == pytest.approx(long, abs=0.05)
+    short, long = (call_by_call(SLOW, daily_dates(SLOW, n), 0.005, 0.03) for n in (200, 500))
+    assert at1.value(SLOW).price == pytest.approx(long, abs=0.05)
     assert short > long + 2  # At a negative rate, even 200 years are not for ever.
 
 
@@ -76,3 +77,32 @@ def test_a_perpetual_agrees_with_a_distant_maturity(seed):
     assert at1.Pricer(bond).clean_price() == pytest.approx(
         at1.Pricer(dated).clean_price(), abs=0.02
     )
+
+
+@pytest.mark.parametrize(
+    "bond",
+    [
+        SLOW,
+        at1.Bond(
+            valuation_date="2024-08-05",
+            next_coupon_date="2024-11-08",
+            coupon=0.06,
+            rate=0.01,
+            share_price=10,
+            share_volatility=0.3,
+            failure_intensity=0.01,
+            face_value=25,
+        ),
+    ],
+    ids=["creeping boundary", "no call"],
+)
+def test_a_price_that_turns_on_the_distant_future_gives_the_dated_one_too(bond):
+    note = at1.value(bond).note
+    maturity, price = re.search(r"of (2174-..-08), the clean price would be (.*)\.", note).groups()
+    dated = at1.value(bond.replace(maturity_date=maturity))
+    assert dated.clean_price == pytest.approx(float(price), abs=0.005)
+    assert not dated.note
+
+
+def test_a_perpetual_that_agrees_with_a_distant_maturity_has_no_note():
+    assert not at1.value(CREEPING).note

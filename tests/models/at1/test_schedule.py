@@ -131,7 +131,7 @@ def test_a_zero_curve_discounts_and_gives_the_reset_rates():
     )
     curve.enableExtrapolation()
     bond = BOND.replace(
-        rate=None, zero_curve=points, reset_index=None, trigger_price=0, call_price=1000
+        rate=None, zero_curve=points, reset_index=None, trigger_price=0, call_price=200
     ).replace(maturity_date="2047-12-23")
     flows = cash_flows(bond)
     discounts = [curve.discount(day(flow.date)) for flow in flows]

@@ -127,7 +127,7 @@ def test_an_unknown_approach_and_an_overflow_are_refused():
     with pytest.raises(InputError, match="approach"):
         price(BASE, "structural")
     with pytest.raises(ConvergenceError):
-        value(BASE.replace(conversion_price=1, share_volatility=0.01, dividend_yield=0.3), "credit")
+        value(BASE.replace(conversion_price=2, share_volatility=0.01, dividend_yield=0.3), "credit")
 
 
 def _log_uniform(low, high):

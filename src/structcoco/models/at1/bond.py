@@ -7,8 +7,8 @@ import numpy as np
 
 from structcoco.fields import Array, Rule, choice, decimal, number, text
 from structcoco.models.at1 import spellings
-from structcoco.models.at1.spellings import listed
 from structcoco.models.at1.terms import PAR, Terms
+from structcoco.models.spellings import DIVIDEND_YIELD, LOSS_ABSORPTION, listed
 
 LONGEST_YEARS = 200
 """How far ahead a curve or a horizon may reach, which bounds the work."""
@@ -37,8 +37,7 @@ class Bond(Terms):
         "write-down",
         "conversion",
         default="write-down",
-        words=spellings.LOSSES,
-        headers=listed("loss absorption type, loss absorption mechanism, loss mechanism"),
+        **LOSS_ABSORPTION,
     )
     cet1_trigger: float | None = decimal(
         "the contract's capital ratio; in a calibration, equal ratios share one trigger price",
@@ -52,7 +51,7 @@ class Bond(Terms):
         default=None,
         above=0,
         unit="share price",
-        headers=listed("conv price, fixed conversion price"),
+        headers=listed("fixed conversion price, conversion strike, strike"),
     )
     conversion_price_floor: float | None = number(
         "the lowest conversion price",
@@ -60,6 +59,7 @@ class Bond(Terms):
         at_least=0,
         unit="share price",
         headers=listed("floor price, conversion floor, minimum conversion price"),
+        keywords=listed("floor"),
     )
     conversion_multiple: float = number(
         "the face that converts is multiplied by this",
@@ -74,6 +74,7 @@ class Bond(Terms):
         above=0,
         unit="exchange rate",
         headers=listed("fx, fx rate"),
+        keywords=listed("fx"),
     )
     share_price: float | None = number(
         "the share price today; if blank, the failure intensity is random in its place",
@@ -88,8 +89,7 @@ class Bond(Terms):
         above=0,
         at_most=3,
         headers=listed(
-            "volatility, vol, equity volatility, stock volatility, equity vol, share vol, "
-            "implied volatility, implied vol"
+            "volatility, equity volatility, stock volatility, implied volatility, sigma"
         ),
     )
     dividend_yield: float = decimal(
@@ -97,14 +97,14 @@ class Bond(Terms):
         default=0.0,
         at_least=-0.2,
         at_most=0.5,
-        headers=listed("div yield, dvd yield"),
+        **DIVIDEND_YIELD,
     )
     rate: float | None = decimal(
         "continuously compounded interest rate; give this or zero_curve",
         default=None,
         at_least=-0.2,
         at_most=0.5,
-        headers=listed("risk free rate, discount rate"),
+        headers=listed("risk free rate, risk free, discount rate"),
     )
     zero_curve: Array | None = number(
         "pairs of years and continuously compounded zero rate, as [[1, 0.045], [10, 0.036]]; "
@@ -125,14 +125,15 @@ class Bond(Terms):
         default=0.0,
         at_least=0,
         unit="share price",
-        headers=listed("coupon stop"),
+        headers=listed("coupon stop, coupon cancellation price"),
     )
     failure_intensity: float | None = decimal(
         "yearly rate of sudden failure; by default 0, or with no share what market_price implies",
         default=None,
         at_least=0,
         at_most=5,
-        headers=listed("intensity, hazard rate, hazard, default intensity"),
+        headers=listed("intensity, hazard rate, hazard, default intensity, lambda"),
+        keywords=listed("hazard, jump intensity, default probability"),
     )
     failure_elasticity: float = number(
         "the intensity is multiplied by (failure_reference_price / share) to this power",
@@ -153,6 +154,7 @@ class Bond(Terms):
         at_least=0,
         at_most=1,
         headers=listed("recovery, recovery rate"),
+        keywords=listed("recovery, lgd, loss given default"),
     )
     intensity_volatility: float = decimal(
         "with no share: volatility of the log of the failure intensity",
@@ -166,6 +168,7 @@ class Bond(Terms):
         "always calls; by default 0, or 10 with no share",
         default=None,
         at_least=0,
+        unit="points",
     )
     market_price: float | None = number(
         "the clean price in the market, for yields, implied inputs and calibration",
@@ -174,8 +177,9 @@ class Bond(Terms):
         unit="bond price",
         headers=listed(
             "price, clean price, bond price, quoted price, quote, mid, mid price, last price, "
-            "px last, px mid, mkt price"
+            "px last, px mid, market quote, cash price"
         ),
+        keywords=listed("bid, ask, clean, dirty, full price, closing price, close price"),
     )
     issuer: str | None = text(
         "a calibration fits one issuer's bonds together",

@@ -78,6 +78,23 @@ def _patience(line: Timeline, market: Market) -> float:
     return 1.0 if called else max(_ORDINARY_DISCOUNT / decay, 1.0)
 
 
+def remembers(line: Timeline, market: Market, years: float) -> bool:
+    """Whether a perpetual's price may still feel what happens after so many years.
+
+    That takes a slow discount. The bond must also be seldom called, or have a coupon stop, or have
+    calls so frequent that an extension cost makes each turn on the next.
+    """
+    decay = far_discount(line, market)
+    if not line.perpetual or decay * years > math.log(1000):
+        return False
+    if line.schedule.next_call is None or _patience(line, market) > 1:
+        return True
+    cycle = line.legs[line.cycle :]
+    frequent = cycle["expected"].sum() > 0.9 * cycle["years"].sum()
+    lingers = market.coupon_stop > market.trigger or (frequent and market.extension_cost)
+    return bool(lingers) and decay < _ORDINARY_DISCOUNT
+
+
 def far_discount(line: Timeline, market: Market) -> float:
     """The rate at which the far future is discounted, however high the share goes."""
     return float(line.legs["rate"][-1]) + (0.0 if market.elasticity > 0 else market.intensity)

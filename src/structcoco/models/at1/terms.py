@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from structcoco.fields import Inputs, Rule, choice, date, decimal, flag, integer, number
 from structcoco.models.at1 import spellings
-from structcoco.models.at1.spellings import FREQUENCIES, INTERVALS, NO_DATE, listed
+from structcoco.models.at1.spellings import INTERVALS, NO_DATE
+from structcoco.models.spellings import COUPONS_PER_YEAR, FREQUENCIES, listed
 
 PAR = 100.0
 """The solver works in points, which are hundredths of the face."""
@@ -33,18 +34,14 @@ class Terms(Inputs):
         "the annual coupon rate now in force",
         at_least=0,
         below=1,
-        headers=listed("coupon rate, cpn, current coupon, initial coupon"),
+        headers=listed("coupon rate, current coupon, initial coupon"),
     )
     coupons_per_year: int = integer(
         "coupon dates in a year",
         default=2,
         at_least=1,
         at_most=12,
-        words=FREQUENCIES,
-        headers=listed(
-            "coupon frequency, frequency, freq, coupon freq, cpn freq, payment frequency, "
-            "interest frequency, payments per year"
-        ),
+        **COUPONS_PER_YEAR,
     )
     day_count: str = choice(
         "how interest accrues: 30/360 is bond basis, and act/act is ICMA's",
@@ -53,23 +50,26 @@ class Terms(Inputs):
         words=spellings.DAY_COUNTS,
         headers=listed(
             "day count convention, day count basis, day count fraction, day cnt, day cnt des, "
-            "dcc, accrual basis"
+            "dcc, accrual basis, basis, day basis, interest basis"
         ),
     )
     issue_date: datetime.date | None = date(
         "when interest starts; needed only in a short or long first period",
         default=None,
-        headers=listed("issue dt, dated date, interest commencement date, accrual start date"),
+        headers=listed(
+            "dated date, interest commencement date, interest accrual date, int acc dt, "
+            "accrual start date, accrual start"
+        ),
     )
     first_coupon_date: datetime.date | None = date(
         "the end of the first period; by default the first coupon date after issue_date",
         default=None,
-        headers=listed("first coupon, first cpn dt, first interest payment date"),
+        headers=listed("first coupon, first payment date, first interest payment date"),
     )
     next_coupon_date: datetime.date | None = date(
         "sets the coupon dates; by default the first coupon, or the reset, maturity or call does",
         default=None,
-        headers=listed("next coupon, nxt cpn dt, next interest payment date, next payment date"),
+        headers=listed("next coupon, next interest payment date, next payment date"),
     )
     end_of_month: bool | None = flag(
         "whether coupons fall on months' last days; by default, if the given dates do",
@@ -81,13 +81,15 @@ class Terms(Inputs):
         default=0,
         at_least=0,
         at_most=27,
-        headers=listed("ex dividend days, ex div days, ex days"),
+        headers=listed("ex dividend days, ex days, ex coupon period, ex dividend period"),
+        keywords=listed("ex div, ex dividend, ex coupon, record days"),
     )
     maturity_date: datetime.date | None = date(
         "blank for a perpetual",
         default=None,
         words=NO_DATE,
-        headers=listed("maturity, final maturity, redemption date"),
+        headers=listed("maturity, final maturity, legal maturity, redemption date"),
+        keywords=listed("years to maturity, expiry"),
     )
     face_value: float = number(
         "every bond price, given or computed, is for this face",
@@ -95,14 +97,16 @@ class Terms(Inputs):
         above=0,
         unit="face",
         headers=listed("par, face, par value, liquidation preference"),
+        keywords=listed("nominal, notional, principal, denomination, face amount, par amount"),
     )
     first_call_date: datetime.date | None = date(
         "the issuer's first call, which may have passed; blank if there is no call",
         default=None,
         headers=listed(
-            "first call, call date, first call dt, next call, next call date, nxt call dt, "
-            "first optional redemption date"
+            "first call, call date, next call, next call date, callable from, first par call, "
+            "par call date, first optional redemption date"
         ),
+        keywords=listed("call, callable"),
     )
     call_every_years: float | None = number(
         "years between calls after the first reset; by default the issuer may call at each reset",
@@ -111,7 +115,7 @@ class Terms(Inputs):
         at_most=30,
         unit="years",
         words=INTERVALS,
-        headers=listed("call interval, years between calls"),
+        headers=listed("call interval, call every, years between calls"),
     )
     call_window_months: int | None = integer(
         "the issuer may call on any day of this many months before each reset; by default the "
@@ -121,6 +125,7 @@ class Terms(Inputs):
         at_most=12,
         unit="months",
         headers=listed("call window, par call window, par call period"),
+        keywords=listed("window"),
     )
     call_notice_days: int = integer(
         "inside a window, the earliest call is this far ahead",
@@ -128,18 +133,20 @@ class Terms(Inputs):
         at_least=0,
         at_most=366,
         headers=listed("call notice, notice days, notice period"),
+        keywords=listed("notice"),
     )
     call_price: float | None = number(
         "paid at a call, beside the interest; by default face_value",
         default=None,
         above=0,
         unit="bond price",
-        headers=listed("redemption price, next call price, nxt call px, call px"),
+        headers=listed("redemption price, next call price, call strike"),
+        words={"par": None},
     )
     first_reset_date: datetime.date | None = date(
         "the coupon's first reset; by default the first call",
         default=None,
-        headers=listed("first reset, reset date, reset dt, next reset date, next reset"),
+        headers=listed("first reset, reset date, refix date, next reset date, next reset"),
     )
     reset_margin: float | None = decimal(
         "added to the index at each reset; blank if the coupon never changes",
@@ -148,8 +155,10 @@ class Terms(Inputs):
         at_most=0.5,
         headers=listed(
             "margin, reset spread, initial margin, back end, back end spread, back end margin, "
-            "flt spread, floating spread, floating margin, quoted margin"
+            "flt spread, floating spread, floating margin, quoted margin, initial credit spread, "
+            "credit margin, mid-swap margin, floater spread"
         ),
+        keywords=listed("margin, spread, step up, reset"),
     )
     reset_index: float | None = decimal(
         "the index at every future reset; by default the forward par rate for reset_years",
@@ -157,6 +166,7 @@ class Terms(Inputs):
         at_least=-0.2,
         at_most=0.5,
         headers=listed("index rate, reset index rate, reference rate, reset reference rate"),
+        keywords=listed("mid swap, swap rate, 5y swap"),
     )
     reset_years: float = number(
         "years between resets",
@@ -165,7 +175,9 @@ class Terms(Inputs):
         at_most=30,
         unit="years",
         words=INTERVALS,
-        headers=listed("reset period, reset tenor, reset interval, index tenor"),
+        headers=listed(
+            "reset period, reset tenor, reset interval, reset term, reset every, index tenor"
+        ),
     )
     reset_coupons_per_year: int | None = integer(
         "coupon dates in a year after the first reset; by default as before it",
@@ -228,8 +240,7 @@ class Terms(Inputs):
             for name in ("call_every_years", "call_window_months"):
                 yield bool(getattr(self, name)), "first_call_date", f"is needed with {name}"
         cause = f"is out of scale with a face_value of {self.face_value:g}"
-        too_high = self.point != 1 and self.call_points > 2 * PAR
-        yield too_high or self.call_points < PAR / 2, "call_price", cause
+        yield not PAR / 2 <= self.call_points <= 2 * PAR, "call_price", cause
 
     def _date_rules(self) -> Iterator[Rule]:
         today, maturity = self.valuation_date, self.maturity_date
@@ -241,7 +252,8 @@ class Terms(Inputs):
             if maturity and day > maturity and name != "valuation_date":
                 yield True, name, "is after maturity_date"
             if self.issue_date and day < self.issue_date:
-                yield True, name, "is before issue_date"
+                settles = "; a new issue settles on that day" if name == "valuation_date" else ""
+                yield True, name, f"is before issue_date{settles}"
         if maturity:
             yield maturity <= today, "maturity_date", "must be after valuation_date"
             placeholder = str(maturity) == "2049-12-31" and not self.next_coupon_date

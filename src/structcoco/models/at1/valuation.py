@@ -8,20 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from structcoco.errors import NoSolutionError
+from structcoco.errors import ConvergenceError, InputError, NoSolutionError
 from structcoco.models.at1.bond import Bond
 from structcoco.models.at1.fate import as_probability, date_after, expected_life, fates
 from structcoco.models.at1.implied import coupon_at_par, with_intensity
 from structcoco.models.at1.implied import implied as implied_values
+from structcoco.models.at1.mesh import remembers
 from structcoco.models.at1.payments import Payments
+from structcoco.models.at1.pricer import Pricer
 from structcoco.models.at1.solver import Settled, extrapolate, price_at, settle
-from structcoco.models.at1.terms import PAR
+from structcoco.models.at1.terms import LAST_YEAR, PAR
 from structcoco.models.at1.timeline import Timeline, market_of
 
 # Bumps large enough to swamp the solver's noise, and small enough that curvature does not show.
 _VOLATILITY_BUMP = 0.02  # As a share of the volatility.
 _RATE_BUMP = 0.0005
 _FAR = 10.0  # Points from the market's price: several times the model's usual error.
+_REMOTE = 0.01  # Of the share. A trigger in pounds beside a share in pence is below this.
+_DISTANT_YEARS = 150
+_MATERIAL = 0.1  # Points between a perpetual and the same bond at that distant maturity.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +112,7 @@ def value(
         results = _after_the_loss(bond, bond.share_price, sensitivities)
     else:
         results = _before_the_loss(bond, sensitivities)
-    notes = list(_notes(bond, results))
+    notes = [*_notes(bond, results), *results.pop("notes", ())]
     if bond is not given:
         results["implied_failure_intensity"] = bond.failure_intensity
     if implied:
@@ -135,6 +140,7 @@ def _before_the_loss(bond: Bond, sensitivities: bool) -> dict[str, Any]:
         "accrued_interest": accrued,
         "expected_life": expected_life(solved),
         "solver_error": solved.error * bond.point,
+        "notes": _distant_future(bond, solved, price - accrued),
     }
     results |= Payments(bond, line).yields(bond.market_price or price - accrued)
     if (call := dates.next_call) is not None:
@@ -153,6 +159,27 @@ def _before_the_loss(bond: Bond, sensitivities: bool) -> dict[str, Any]:
         slope, curvature = (bond.point * slopes).tolist()
         results |= {"delta": slope / share, "gamma": (curvature - slope) / share / share}
     return results | _sensitivities(bond, solved, price) if sensitivities else results
+
+
+def _distant_future(bond: Bond, solved: Settled, clean_price: float) -> list[str]:
+    """A note, if the perpetual is not worth what it would be with a distant maturity."""
+    line = solved.fine.line
+    if not remembers(line, solved.fine.market, _DISTANT_YEARS):
+        return []
+    # A cycle ends on a coupon date, and on a call date if there are calls.
+    end = date_after(bond, line.schedule.days[-1])
+    year = min(bond.valuation_date.year + _DISTANT_YEARS, LAST_YEAR - 1)
+    maturity = end.replace(year=year, day=min(end.day, 28 if end.month == 2 else 31))
+    try:
+        dated = Pricer(bond.replace(maturity_date=maturity)).clean_price()
+    except (ConvergenceError, InputError):
+        return []
+    if abs(dated - clean_price) <= _MATERIAL * bond.point:
+        return []
+    return [
+        f"The price turns on the distant future: with a maturity_date of {maturity}, the clean "
+        f"price would be {dated:.2f}."
+    ]
 
 
 def _after_the_loss(bond: Bond, share: float, sensitivities: bool) -> dict[str, Any]:
@@ -180,11 +207,23 @@ def _notes(bond: Bond, results: dict[str, Any]) -> Iterator[str]:
     if bond.share_price is None:
         if bond.share_volatility:
             yield "There is no share_price, so share_volatility is unused."
-    elif bond.cet1_trigger and not (bond.trigger_price or bond.failure_intensity):
-        yield "No loss is priced: cet1_trigger needs a trigger_price, which calibrate fits."
+        if bond.loss_absorption == "conversion" and not bond.failure_recovery:
+            yield "There is no share_price, so conversion pays failure_recovery, which is 0."
+    elif not bond.failure_intensity and bond.trigger_price < _REMOTE * bond.share_price:
+        if bond.trigger_price:
+            yield (
+                "trigger_price is under 1% of share_price. Check that it is a share price, in the "
+                "same unit, and no capital ratio."
+            )
+        elif bond.cet1_trigger:
+            yield "No loss is priced: cet1_trigger needs a trigger_price, which calibrate fits."
+        else:
+            yield "No loss is priced, as there is no trigger_price or failure_intensity."
     converts = bond.conversion_price or bond.conversion_price_floor
     if converts and bond.loss_absorption == "write-down":
         yield "The conversion price is unused, as loss_absorption is write-down."
+    elif converts and bond.share_price and converts > 25 * bond.share_price * bond.exchange_rate:
+        yield "The conversion price is over 25 times the share. If it is in pence, write 450p."
     if bond.market_price and abs(results["clean_price"] - bond.market_price) > _FAR * bond.point:
         yield (
             f"The clean price is far from the market_price of {bond.market_price:g}. Check the "

@@ -16,9 +16,9 @@ class Bank(Inputs):
     """
 
     refused: ClassVar = dict.fromkeys(
-        ("maturity", "maturity date"),
+        ("maturity", "maturity date", "tenor"),
         "all debt is repriced each year; to end the dividend programme early, give horizon",
-    )
+    ) | {"leverage": "give debt_ratio, the debt over the assets, in its place"}
 
     debt_ratio: float = decimal("Debt over assets (X)", above=0, at_most=1.5)
     rate: float = decimal(

@@ -7,9 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from structcoco.fields import Inputs, Real, Rule, check, choice, decimal, integer, number
+from structcoco.models.spellings import COUPONS_PER_YEAR, DIVIDEND_YIELD, LOSS_ABSORPTION, listed
 
 # A coupon due within this share of a period counts as paid, whatever rounding did to the maturity.
 _JUST_PAID = 1e-9
+# A share in pence is a hundred times too large. Canadian shares stand at up to 50 times the floor.
+_MOST_SHARES_TO_CONVERSION_PRICE = 80
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,20 +35,28 @@ class CoCo(Inputs):
         "recovery": "give conversion_price, which is the trigger price over the recovery",
         "recovery rate": "give conversion_price, which is the trigger price over the recovery",
         "first call date": "these approaches have no call: remove the column, or use at1",
+        **dict.fromkeys(
+            ("conversion multiple", "multiplier", "exchange rate", "fx rate", "fx"),
+            "divide conversion_price and its floor by it, and remove the column; or use at1",
+        ),
+        **dict.fromkeys(
+            ("conversion loss", "lgd"),
+            "give conversion_price, which is the trigger price over 1 less the loss",
+        ),
     }
 
     share_price: Real = number(
         "the share price today, S", above=0, unit="share price", headers=("stock price", "spot")
     )
     share_volatility: Real = decimal(
-        "volatility of the share, σ", above=0, at_most=3, headers=("volatility", "vol")
+        "volatility of the share, σ", above=0, at_most=3, headers=("volatility",)
     )
     dividend_yield: Real = decimal(
         "continuous dividend yield, q",
         default=0.0,
         at_least=-0.2,
         at_most=0.5,
-        headers=("div yield", "div yld", "dvd yld", "dividend rate", "q"),
+        **DIVIDEND_YIELD | {"headers": ("dividend rate", "q")},
     )
     rate: Real = decimal(
         "continuously compounded interest rate, r",
@@ -60,7 +71,8 @@ class CoCo(Inputs):
         "face value, N",
         default=100.0,
         above=0,
-        headers=("face value", "par", "par value", "nominal", "notional", "principal"),
+        unit="face",
+        headers=listed("face value, par, par value, nominal, nominal value, notional, principal"),
     )
     coupon: Real = decimal(
         "annual coupon as a share of face, c", at_least=0, below=1, headers=("coupon rate",)
@@ -70,15 +82,7 @@ class CoCo(Inputs):
         default=1,
         at_least=1,
         at_most=366,
-        headers=("frequency", "freq", "coupon frequency", "cpn freq", "payment frequency"),
-        words={
-            "annual": 1,
-            "annually": 1,
-            "semi-annual": 2,
-            "semi-annually": 2,
-            "quarterly": 4,
-            "monthly": 12,
-        },
+        **COUPONS_PER_YEAR,
     )
     trigger_price: Real = number(
         "the share price that sets off the loss, S*", at_least=0, unit="share price"
@@ -88,40 +92,47 @@ class CoCo(Inputs):
         "conversion",
         "write-down",
         default="conversion",
-        headers=("loss absorption mechanism", "loss absorption type", "mechanism"),
-        words={
-            "equity conversion": "conversion",
-            "permanent write-down": "write-down",
-            "write-off": "write-down",
-        },
+        **LOSS_ABSORPTION,
     )
     conversion_price: Real | None = number(
         "face given up for each share received, Cₚ",
         default=None,
         above=0,
         unit="share price",
-        headers=("conv price", "strike"),
+        headers=("strike", "conversion strike"),
     )
     conversion_price_floor: Real | None = number(
         "the lowest conversion price; alone, the price is the share's at the trigger",
         default=None,
         at_least=0,
         unit="share price",
-        headers=("floor", "floor price", "conversion floor"),
+        headers=("floor", "floor price", "conversion floor", "minimum conversion price"),
     )
     conversion_fraction: Real = decimal(
         "the share of face that converts or is written down, α",
         default=1.0,
         at_least=0,
         at_most=1,
-        headers=("alpha", "write-down fraction"),
+        headers=("alpha", "write-down fraction", "write-down percentage"),
+        keywords=("fraction", "write down percent"),
     )
 
     def rules(self) -> Iterator[Rule]:
-        """Conversion needs a price."""
+        """Conversion needs a price, in the share's unit."""
         unpriced = self.conversion_price is None and self.conversion_price_floor is None
         cause = "is needed for conversion; or give conversion_price_floor, or choose write-down"
         yield unpriced and self.loss_absorption == "conversion", "conversion_price", cause
+        if self.loss_absorption == "conversion" and not unpriced:
+            least = 0.0 if self.conversion_price is None else self.conversion_price
+            if self.conversion_price_floor is not None:
+                least = np.maximum(least, self.conversion_price_floor)
+            far = self.share_price > _MOST_SHARES_TO_CONVERSION_PRICE * least
+            yield (
+                far & (least > 0) & (self.trigger_price > 3 * least),
+                "conversion_price_floor" if self.conversion_price is None else "conversion_price",
+                "is so far below share_price that their units seem to differ, as pounds and pence "
+                "do. Write pence as 450p",
+            )
 
     @property
     def accrued_interest(self) -> Real:

@@ -7,6 +7,13 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from structcoco.fields import Array, Inputs, Real, check, decimal, number
+from structcoco.models.spellings import (
+    JUMP_INTENSITY,
+    JUMP_MEAN,
+    JUMP_SIZE_REFUSED,
+    JUMP_VOLATILITY,
+    listed,
+)
 from structcoco.passage.brownian import Barrier
 
 
@@ -20,8 +27,27 @@ class Bank(Inputs):
 
     broadcasts: ClassVar[bool] = True
     refused: ClassVar[Mapping[str, str]] = {
-        "leverage": "give asset_value in its place: the discounted debt divided by the leverage",
-        "coupon": "no claim in this model pays a coupon; rename the column to carry it through",
+        **dict.fromkeys(
+            listed(
+                "leverage, leverage ratio, gearing, debt ratio, debt to assets, equity ratio, "
+                "capital ratio"
+            ),
+            "give asset_value in its place: the discounted debt divided by the leverage",
+        ),
+        **dict.fromkeys(
+            listed("coupon, coupon rate, coco coupon, payout ratio, dividend yield"),
+            "no claim in this model pays a coupon or a dividend; rename the column to carry it "
+            "through",
+        ),
+        **dict.fromkeys(
+            listed("conversion price, loss absorption"),
+            "give conversion_ratio, the holders' share of the equity, which is 0 for a write-down",
+        ),
+        **dict.fromkeys(
+            listed("trigger, cet1 trigger, trigger price"),
+            "give conversion_buffer, by which the assets exceed the debt at conversion",
+        ),
+        **JUMP_SIZE_REFUSED,
     }
 
     asset_value: Real = number(
@@ -64,21 +90,21 @@ class Bank(Inputs):
         at_least=0,
         at_most=1000,
         default=0.0,
-        headers=("lambda", "jump rate", "jump frequency", "jumps per year"),
+        **JUMP_INTENSITY,
     )
     jump_mean: Real = decimal(
         "mean log jump",
         above=-1,
         below=1,
         default=0.0,
-        headers=("mean jump", "mean log jump", "jump size"),
+        **JUMP_MEAN,
     )
     jump_volatility: Real = decimal(
         "standard deviation of the log jump, which is normal",
         at_least=0,
         below=1,
         default=0.0,
-        headers=("jump vol", "jump deviation", "jump sd", "jump std"),
+        **JUMP_VOLATILITY,
     )
 
     @property

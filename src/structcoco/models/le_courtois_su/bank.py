@@ -46,6 +46,9 @@ class Bank(ListInputs):
     refused: ClassVar[Mapping[str, str]] = {
         "drift": "the drift follows from rate and payout_ratio; remove the column",
         "maturity": "debt matures at a constant rate: give coco_rollover, 1 / the mean life",
+        "leverage": "it follows from asset_value and the faces; change those, and remove it",
+        "conversion price": "give original_share, what the old shareholders keep of the bank",
+        "jump mean": "jumps are exponential: give up_probability, up_decay and down_decay",
         "conversion_ratio": "give original_share, what the old shareholders keep of the bank",
     }
 

@@ -7,6 +7,13 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from structcoco.fields import Inputs, Rule, choice, decimal, flag, number
+from structcoco.models.spellings import (
+    JUMP_INTENSITY,
+    JUMP_MEAN,
+    JUMP_SIZE_REFUSED,
+    JUMP_VOLATILITY,
+    listed,
+)
 from structcoco.passage.jumps import Process
 
 JUMP_QUANTILE = 3.719016485455709
@@ -19,7 +26,10 @@ class BalanceSheet(Inputs):
 
     refused: ClassVar = {
         **dict.fromkeys(
-            ("trigger", "cet1 trigger", "trigger ratio", "trigger level", "conversion trigger"),
+            listed(
+                "trigger, cet1 trigger, trigger ratio, trigger level, conversion trigger, "
+                "coco trigger, trigger price, conversion barrier, conversion level"
+            ),
             "give conversion_threshold, the assets over the liabilities at conversion. A capital "
             "ratio k with a risk weight w is a threshold of 1 / (1 - w k)",
         ),
@@ -28,7 +38,17 @@ class BalanceSheet(Inputs):
             "give conversion_loss, the share of its face value that the CoCo loses. A multiplier m "
             "is a loss of 1 - 1/m",
         ),
-        "jump size": "give jump_mean, the mean log jump, which is negative for a loss",
+        **dict.fromkeys(
+            ("loss absorption", "coco recovery"),
+            "give conversion_loss, the share of its face value that the CoCo loses, which is 1 for "
+            "a write-down",
+        ),
+        **dict.fromkeys(
+            ("coco face", "coco coupon"),
+            "the CoCo is the junior debt: give junior_face and junior_coupon",
+        ),
+        "leverage": "it follows from asset_value and the faces; change those, and remove it",
+        **JUMP_SIZE_REFUSED,
     }
 
     asset_value: float = number("market value of the assets, V", above=0)
@@ -64,6 +84,7 @@ class BalanceSheet(Inputs):
         at_most=1,
         default=None,
         headers=("loss at conversion", "coco loss"),
+        keywords=("haircut", "write down"),
     )
     compensated: bool = flag(
         "whether the drift offsets the mean jump, as in equation 1; A33 to A36 do not", default=True
@@ -138,21 +159,21 @@ class Bank(BalanceSheet):
         at_least=0,
         at_most=1e5,
         default=0.0,
-        headers=("lambda", "jump rate", "jump frequency", "jumps per year"),
+        **JUMP_INTENSITY,
     )
     jump_mean: float = decimal(
         "mean log jump, μ_Y",
         above=-1,
         below=1,
         default=0.0,
-        headers=("mean jump", "mean log jump", "mu y"),
+        **JUMP_MEAN,
     )
     jump_volatility: float | None = decimal(
         "deviation of the log jump, σ_Y; by default from equation 4",
         at_least=0,
         below=1,
         default=None,
-        headers=("jump vol", "jump deviation", "jump sd", "jump std", "sigma y"),
+        **JUMP_VOLATILITY,
     )
     conversion_threshold: float | None = number(
         "assets over liabilities at conversion, c", above=0, default=None

@@ -26,7 +26,7 @@ class Market(BalanceSheet):
         "price of one share",
         above=0,
         default=None,
-        headers=("stock price", "price"),
+        headers=("stock price", "equity price", "spot", "price"),
         unit="share price",
     )
     # The ceilings admit a bank in distress, and still catch most percentages typed as decimals.
@@ -35,10 +35,15 @@ class Market(BalanceSheet):
         above=0,
         at_most=5,
         default=None,
-        headers=("equity vol", "share volatility", "share vol", "stock volatility"),
+        headers=("share volatility", "stock volatility"),
+        keywords=("implied vol", "implied volatility"),
     )
     cds_spread: float | None = decimal(
-        "on the senior debt", above=0, at_most=1, default=None, headers=("cds", "senior cds")
+        "on the senior debt",
+        above=0,
+        at_most=1,
+        default=None,
+        headers=("cds", "senior cds", "5y cds", "cds 5y", "cds premium"),
     )
     call_price: float | None = number(
         "price of a call on one share",
@@ -59,14 +64,14 @@ class Market(BalanceSheet):
         at_least=-0.1,
         at_most=2,
         default=None,
-        headers=("junior debt yield", "subordinated yield"),
+        headers=("junior debt yield", "subordinated yield", "sub yield", "tier 2 yield"),
     )
     coco_par_yield: float | None = decimal(
         "par yield of the CoCo; if given, it sets the conversion threshold instead of share_price",
         above=0,
         at_most=2,
         default=None,
-        headers=("par yield", "coco yield"),
+        headers=("par yield", "coco yield", "at1 yield"),
     )
 
     @property

@@ -19,6 +19,9 @@ class Bank(Inputs):
 
     refused = {  # noqa: RUF012
         "loss absorption": "remove it: a write-down is a conversion_multiple of 0",
+        "leverage": "give asset_to_deposits in its place",
+        "conversion price": "give conversion_multiple, the shares' worth for one unit of face",
+        "cet1 trigger": "give trigger_equity_ratio in its place",
         "checks per year": "a table watches the trigger continuously; use pennacchi.simulate",
     }
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from structcoco.fields import Inputs, Rule, choice, decimal, number
+from structcoco.models.spellings import DIVIDEND_YIELD, JUMP_INTENSITY, LOSS_ABSORPTION, listed
 
 # Outside these ratios of market value to CET1 capital, the units are almost surely mixed.
 _LEAST_PRICE_TO_BOOK, _MOST_PRICE_TO_BOOK = 0.03, 12
@@ -28,10 +29,23 @@ class Bank(Inputs):
             "give equity_at_trigger, the trigger price over the share price",
         ),
         **dict.fromkeys(
-            ("conversion ratio", "recovery", "multiplier", "floor price", "conversion fraction"),
+            listed(
+                "conversion ratio, recovery, recovery rate, multiplier, conversion multiple, "
+                "floor, floor price, conversion fraction"
+            ),
             "give conversion_price or conversion_loss",
         ),
-        "asset volatility": "it follows from share_volatility; remove the column",
+        **dict.fromkeys(
+            ("asset volatility", "asset vol"), "it follows from share_volatility; remove the column"
+        ),
+        **dict.fromkeys(
+            ("jump mean", "jump size", "jump volatility"),
+            "the jumps' size follows from jump_intensity and jump_variance_share; give those",
+        ),
+        **dict.fromkeys(
+            ("exchange rate", "fx rate", "fx"),
+            "state conversion_price and all amounts in the share's currency, and remove the column",
+        ),
     }
 
     total_assets: float = number("total assets, at book value", above=0, headers=("assets",))
@@ -64,14 +78,14 @@ class Bank(Inputs):
         "volatility of the share",
         at_least=0.01,
         at_most=3,
-        headers=("volatility", "vol", "equity volatility"),
+        headers=("volatility", "equity volatility"),
     )
     dividend_yield: float = decimal(
         "the year's dividends over the share price",
         at_least=0,
         at_most=0.3,
         default=0.0,
-        headers=("div yld", "dvd yld"),
+        **DIVIDEND_YIELD,
     )
     rate: float = decimal(
         "continuously compounded interest rate",
@@ -98,26 +112,20 @@ class Bank(Inputs):
         "conversion",
         "write-down",
         default="conversion",
-        headers=("loss absorption mechanism", "mechanism"),
-        words={
-            "equity conversion": "conversion",
-            "permanent write-down": "write-down",
-            "write-off": "write-down",
-        },
+        **LOSS_ABSORPTION,
     )
     conversion_price: float | None = number(
         "face given up for each new share",
         above=0,
         default=None,
         unit="share price",
-        headers=("conv price",),
     )
     conversion_loss: float | None = decimal(
         "in place of a conversion price, the share of its face that the CoCo loses",
         at_least=-2,
         at_most=1,
         default=None,
-        headers=("loss at conversion",),
+        headers=("loss at conversion", "lgd", "haircut"),
     )
     equity_at_trigger: float | None = decimal(
         "share of today's market value of equity that is left at the trigger; by default, "
@@ -127,7 +135,11 @@ class Bank(Inputs):
         default=None,
     )
     jump_intensity: float = number(
-        "sudden losses a year, in the models with jumps", at_least=0.02, at_most=5, default=0.1
+        "sudden losses a year, in the models with jumps",
+        at_least=0.02,
+        at_most=5,
+        default=0.1,
+        **JUMP_INTENSITY,
     )
     jump_variance_share: float = decimal(
         "the jumps' share of the assets' variance", at_least=0, at_most=0.8, default=0.3
