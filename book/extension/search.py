@@ -12,7 +12,10 @@ from sphinx.application import Sphinx
 from extension import ledger_page
 from extension.markup import write_if_changed
 
-_UNREAD = "details.hide, script, .headerlink, .viewcode-link, .toctree-wrapper, .ledger, .tip"
+_UNREAD = (
+    ".cell_input, details.hide, script, .headerlink, .viewcode-link, .toctree-wrapper, .ledger, "
+    ".tip, a.download, .exhibit-table > p > a[href^='#']"
+)
 _EXHIBITS = "figure[id], div.exhibit-table[id]"
 
 

@@ -27,6 +27,8 @@ _LATEX = {
     "∂": r"$\partial$",
     "→": r"$\to$",
     "′": "$'$",
+    "\N{COMBINING CIRCUMFLEX ACCENT}": r"\llap{\^{}}",
+    "\N{COMBINING TILDE}": r"\llap{\raisebox{0.5ex}{\~{}}}",
 }
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
 _SCRIPTS = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}

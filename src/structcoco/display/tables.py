@@ -65,16 +65,14 @@ class TextTable:
         return re.sub(r"^[-−](?=\d)", "$-$", written)
 
     def _numeric(self) -> list[bool]:
-        def is_number(cell: str) -> bool:
-            return cell in self.stand_ins or bool(_NUMERIC.fullmatch(cell))
+        """Which columns hold mostly numbers. A zero may be a formula, as in a table of payoffs."""
 
-        return [
-            # A zero may be a formula, as in a table of payoffs.
-            2 * sum(cell != "0" and is_number(cell) for cell in column)
-            >= sum(cell != "0" for cell in column) + any(cell != "0" for cell in column)
-            and max(map(len, column)) <= _PROSE
-            for column in self._columns()
-        ]
+        def is_numeric(column: list[str]) -> bool:
+            telling = [cell for cell in column if cell not in ("", "0")]
+            words = [c for c in telling if c not in self.stand_ins and not _NUMERIC.fullmatch(c)]
+            return 2 * len(words) < (len(telling) or 1) and max(map(len, column)) <= _PROSE
+
+        return list(map(is_numeric, self._columns()))
 
     def text(self) -> str:
         """Aligned plain text."""
