@@ -11,8 +11,8 @@ from extension.edition import Repository
 from extension.markup import Cell, markdown_cell, write_if_changed
 from structcoco import __version__
 
-_MARKDOWN_LINK = re.compile(r"(?<!\\)\[([^\[\]]*)\]\((?!\w+:|#)([^)\s]+)[^)]*\)")
-_HTML_LINK = re.compile(r'<a href="(?!\w+:|#)([^"]+)"([^>]*)>(.*?)</a>')
+_MARKDOWN_LINK = re.compile(r"(?<!\\)\[([^\[\]]*)\]\(([\w./-]+\.(?:ipynb|md)(?:#[\w-]+)?)[^)]*\)")
+_HTML_LINK = re.compile(r'<a href="(\.\./[\w/-]+\.ipynb[^"]*)"([^>]*)>(.*?)</a>')
 _INSTALL = """\
 from importlib.metadata import distributions
 
@@ -35,8 +35,7 @@ def portable(text: str, name: str, repository: Repository | None, *, solutions: 
             if cell["cell_type"] == "code":
                 cells.append(_code_cell("# Your answer", cell["id"]))
             continue
-        if cell["cell_type"] == "markdown":
-            cell["source"] = _relinked("".join(cell["source"]), name, site)
+        cell["source"] = _relinked("".join(cell["source"]), name, site)
         for output in cell.get("outputs", ()):
             output.get("metadata", {}).pop("structcoco", None)  # Only the book's build reads it.
             data = output.get("data", {})

@@ -55,7 +55,9 @@ def window(browser):
 def test_citations_and_the_mathematics_in_tables_render(lab, window, path):
     window.goto(lab.format(path))
     notebook = window.locator(".jp-Notebook:visible")
-    expect(notebook.get_by_text("the firm of Merton (1974), with")).to_be_visible(timeout=120_000)
+    expect(notebook.locator("p", has_text="the firm of Merton (1974), with")).to_be_visible(
+        timeout=120_000
+    )
     payoffs = notebook.locator("table", has_text="Seized early").first
     expect(payoffs.locator("mjx-container").first).to_be_visible(timeout=120_000)
     expect(payoffs).not_to_contain_text("\\(")

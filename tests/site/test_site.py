@@ -112,7 +112,7 @@ def test_exercises_download_without_their_solutions(site):
             path = site / "chapters" / f"{notebook.name}.html"
             link = parsed(path).find("a", string="Download without solutions")
             text = (path.parent / link["href"]).read_text(encoding="utf-8")
-            assert "Exercise 1" in text and '"solution"' not in text
+            assert "# Your answer" in text and '"solution"' not in text
 
 
 def test_every_model_has_its_pages_and_every_function_links_to_its_code(site):
