@@ -38,7 +38,7 @@ test: lint book ## Run ruff, mypy, the book's build, pytest and nbval
 
 oldest: $(UV) ## Test the library and rerun two chapters on the oldest versions that we accept
 	$(UV) venv -q --clear --python $(PYTHON) .cache/oldest
-	$(UV) pip install -q --python .cache/oldest --resolution lowest-direct -r pyproject.toml --extra notebooks -e .
+	$(UV) pip install -q --python .cache/oldest --resolution lowest-direct -r pyproject.toml --extra notebooks --extra dask -e .
 	$(UV) pip install -q --python .cache/oldest hypothesis mpmath psutil pytest pytest-xdist
 	OPENBLAS_NUM_THREADS=1 .cache/oldest/bin/pytest -q -n auto --dist loadfile tests/numerics tests/models tests/inputs tests/cli
 	.cache/oldest/bin/structcoco reproduce hilscher-raviv --out .cache/oldest/results
