@@ -37,7 +37,7 @@ def results(cells, parameters=None, against=None):
         record(name, _MARKS.findall(figure_digest(drawn, 9)))
 
     def slider(self, name, x, frames, caption, **_):
-        curves = [x, *(curve for frame in frames.values() for curve in frame.values())]
+        curves = [x, *(frame[curve] for frame in frames.values() for curve in frame)]
         record(name, [_rounded(value) for value in np.concatenate(curves)])
 
     with (
