@@ -137,3 +137,11 @@ def test_results_share_no_memory_with_the_cases():
     cases.loc[1, ["share_volatility", "desk"]] = 0.7
     assert cases.iloc[0].equals(before.iloc[0])
     assert list(found.loc[1, ["share_volatility", "desk"]]) == [0.3, 2.0]
+
+
+def test_the_results_share_no_memory_with_the_callers_frame():
+    banks = structcoco.example("hilscher-raviv")
+    results = structcoco.value("hilscher-raviv", banks)
+    banks.loc[0, "asset_value"] = 1.0
+    results.loc[1, "rate"] = 0.4
+    assert (results.loc[0, "asset_value"], banks.loc[1, "rate"]) == (108.02, 0.025)

@@ -127,7 +127,7 @@ class Task:
         self._left[positions] = False
         if not isinstance(outcome, StructCocoError):
             if self.model.vectorised or self.model.together:
-                self._blocks.append(pd.DataFrame(outcome, positions))
+                self._blocks.append(pd.DataFrame(outcome, positions, copy=False))
             else:
                 self._rows[positions[0]] = outcome
         elif self.model.vectorised and len(positions) > 1:

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection, QuadMesh
-from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -77,9 +76,8 @@ def _marks(axes: Axes) -> Iterator[tuple[str, Any]]:
         elif isinstance(collection, PathCollection):
             yield from coordinates("points", collection.get_offsets())
         else:
-            kind = "contours" if isinstance(collection, ContourSet) else "shapes"
             for path in collection.get_paths():
-                yield from coordinates(kind, path.vertices)
+                yield from coordinates("shapes", path.vertices)
 
 
 def _solid_points(collection: Any) -> Any:

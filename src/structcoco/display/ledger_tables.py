@@ -21,7 +21,7 @@ def exhibits_table(exhibits: Sequence[Exhibit]) -> pd.DataFrame:
         for exhibit in exhibits
     )
     same = all(exhibit.as_printed == exhibit.reconstructed for exhibit in exhibits)
-    return table.drop(columns="Agree with our changes", errors="ignore") if same else table
+    return table.drop(columns="Agree with our changes") if same else table
 
 
 def rows_table(rows: Sequence[Row]) -> pd.DataFrame:

@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
@@ -223,7 +222,7 @@ class Page:
         Every value has the same curves, and NaN leaves a gap. The site shows a slider. Jupyter and
         the PDF show the value `start`, with the others faint behind it. Both labels give units.
         """
-        slider = sliders.Slider(np.asarray(x, float), frames, parameter, start, x_label, y_label)
+        slider = sliders.Slider(x, frames, parameter, start, x_label, y_label)
         self.figure(
             name,
             slider.figure(),

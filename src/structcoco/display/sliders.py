@@ -10,14 +10,13 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from structcoco.display.style import COLOURS, legend_below, panels
-from structcoco.fields import Array
 
 
 @dataclass(frozen=True)
 class Slider:
     """The arguments of `structcoco.display.page.Page.slider`."""
 
-    x: Array
+    x: ArrayLike
     frames: Mapping[str, Mapping[str, ArrayLike]]
     parameter: str
     start: str
@@ -47,7 +46,7 @@ class Slider:
             (position, curve, x, y)
             for position, frame in self.frames.items()
             for curve in self.curves
-            for x, y in zip(self.x, np.asarray(frame[curve], float), strict=True)
+            for x, y in np.column_stack([self.x, frame[curve]])
         ]
         return pd.DataFrame(points, columns=columns)
 

@@ -137,16 +137,19 @@ def read_cases(
     kept: dict[Any, Any] = {}
     for place, given in body.reset_index(drop=True).items():
         if place in names:
-            # A frame's own dates keep their type, so that the results still join to it.
+            # A frame's own dates keep their type, so that the results still join to it. Numbers
+            # that are as they were given stay pandas's to copy.
+            parsed = values[names[place]]
             dated = is_frame and infer_dtype(given).startswith("date")
-            kept[names[place]] = given if dated else values[names[place]]
+            unchanged = given.dtype == float and np.may_share_memory(given, parsed)
+            kept[names[place]] = given if dated or unchanged else parsed
         elif is_frame:
             kept[_unused(table.head[place][0], kept)] = given
         elif titles[place] or given.count():
             title = "name" if key(titles[place]) == "name" else titles[place]
             kept[_unused(title or f"column {place + 1}", kept)] = _carried(given, title)
     carried = [name for name in kept if name not in places]
-    return Cases(pd.DataFrame(kept, copy=is_frame), carried, body.index, groups)
+    return Cases(pd.DataFrame(kept, copy=False), carried, body.index, groups)
 
 
 def _table(source: Source, locate: Locator, encoding: str | None, sheet: str | None) -> Table:
@@ -218,6 +221,8 @@ def _partition(
         if name not in arrays or blank[name].any():
             codes = pd.factorize(blank[name] if name in arrays else values[name])[0]
             groups = [rows[codes[rows] == code] for rows in groups for code in set(codes[rows])]
+    # A column of one value goes as that number, which spares most of the copying and checking.
+    arrays = {name for name in arrays if (values[name] != values[name][:1]).any()}
     size = _BLOCK if vectorised else 1
     for rows in (alike[i : i + size] for alike in groups for i in range(0, len(alike), size)):
         given = (name for name in values if not blank[name][rows[0]])
