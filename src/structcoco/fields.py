@@ -70,6 +70,8 @@ class Spec:
         price" is no percentage, and may be in pence. A row's share prices are in one currency,
         unless it gives an "exchange rate". "years" and "months" may be a tenor, such as 5y or 3M.
         "points" are per 100 of face, so 5% is 5.
+    share_currency
+        Whether a "share price" is in the share's currency even where there is an exchange rate.
     advice
         What to add when a word is refused.
     optional
@@ -88,6 +90,7 @@ class Spec:
     words: Mapping[str, Any] = dataclasses.field(default_factory=dict, hash=False)
     keywords: tuple[str, ...] = ()
     unit: _Unit = ""
+    share_currency: bool = False
     advice: str = ""
     optional: bool = False
 

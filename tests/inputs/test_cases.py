@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import openpyxl
 import pytest
 
+import structcoco
 from structcoco import InputError, StructCocoWarning
 from structcoco.fields import Inputs, choice, decimal, number
 from structcoco.inputs import read_records, table
@@ -202,3 +203,16 @@ def test_a_key_that_json_gives_twice_is_refused(tmp_path):
     (path := tmp_path / "twice.json").write_text('[{"coupon": 0.05, "rate": 0.01, "rate": 0.02}]')
     with pytest.raises(InputError, match="rate: is given twice"):
         read_records(path, Bond)
+
+
+def test_an_exchange_rate_serves_the_conversion_price_and_no_other():
+    bond = {"valuation_date": "2025-06-27", "coupon": "7.5%", "first_call_date": "2032-02-28"}
+    bond |= {"reset_margin": "329bp", "share_volatility": "30%", "rate": "4%"}
+    bond |= {"loss_absorption": "conversion", "conversion_price": "$2.40", "exchange_rate": 1.35}
+    typed = bond | {"share_price": "450p", "trigger_price": "£1"}
+    plain = bond | {"share_price": 4.5, "trigger_price": 1, "conversion_price": 2.4}
+    first, second = structcoco.value("at1", [typed, plain])["price"]
+    assert first == second
+    for wrong in ({"trigger_price": "$1.35"}, {"exchange_rate": None}):
+        with pytest.raises(InputError, match="currencies differ"):
+            structcoco.value("at1", [typed | wrong])

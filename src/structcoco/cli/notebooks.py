@@ -165,7 +165,7 @@ def _literal(text: str, *, listed: bool) -> Any:
 
     with suppress(InputError):
         if not listed:
-            return read_number(text.strip())
+            return read_number(text)
         if text.strip().startswith("["):
             return [read_number(item) for item in _items(text)]
     return text

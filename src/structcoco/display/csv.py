@@ -22,5 +22,5 @@ def write_csv(frame: pd.DataFrame, file: Any) -> None:
 
 def _guarded(column: pd.Series) -> pd.Series:
     text = column.astype("string[pyarrow]").reset_index(drop=True)
-    risky = text.str.contains(r"^[ ']*[-=+@\t\r]", na=False)
+    risky = text.str.contains(escape.FORMULA_START, na=False)
     return text.mask(risky, text[risky].map(escape.csv_cell))

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+FORMULA_START = r"^[ ']*[-=+@\t\r]"
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -68,6 +68,6 @@ def _latex_character(character: str) -> str:
 
 def csv_cell(value: object) -> object:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(value, str) and value.lstrip(" '").startswith(FORMULA_STARTS):
+    if isinstance(value, str) and re.match(FORMULA_START, value):
         return value if re.fullmatch(r"[+-][\d.]+(e[+-]?\d+)?%?", value) else "'" + value
     return value

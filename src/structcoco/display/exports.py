@@ -8,12 +8,10 @@ import pandas as pd
 
 from structcoco.display.csv import write_csv
 
-FOLDER = "STRUCTCOCO_EXHIBITS"
-
 
 def path(file_name: str) -> Path | None:
     """Where the file goes, or None if no exports are wanted."""
-    if not (folder := os.environ.get(FOLDER)):
+    if not (folder := os.environ.get("STRUCTCOCO_EXHIBITS")):
         return None
     Path(folder).mkdir(parents=True, exist_ok=True)
     return Path(folder, file_name)

@@ -52,24 +52,27 @@ class Column:
     refused: dict[Any, str]
 
 
+Columns = dict[str, Column]
+
+
 def read_columns(
     cells: Mapping[str, pd.Series],
     specs: Mapping[str, Spec],
     marks: Mapping[str, str | None],
     day_first: bool | None,
-) -> dict[str, Column]:
+) -> Columns:
     """Each input's values. `cells` are in the order of the fields; numbers have decimal `marks`."""
     columns = _dates({n: cells[n] for n in cells if specs[n].kind == "date"}, specs, day_first)
     columns |= {name: _number_column(cells[name], specs[name], marks[name]) for name in marks}
     columns |= {n: _other_column(cells[n], specs[n]) for n in cells if n not in columns}
 
-    def with_unit(unit: str) -> dict[str, Column]:
+    def with_unit(unit: str) -> Columns:
         return {name: columns[name] for name in marks if specs[name].unit == unit}
 
     face = next((np.nan_to_num(c.values, nan=100) for c in with_unit("face").values()), 100)
     for price in with_unit("bond price").values():
         price.values = np.where(price.units == "%", (price.values * face).round(12), price.values)
-    _check_currencies(with_unit("share price"), with_unit("exchange rate"))
+    _check_currencies(with_unit("share price"), with_unit("exchange rate"), specs)
     for name in marks:
         values, spec = columns[name].values, specs[name]
         for position in np.flatnonzero(~(spec.accepts(values) | np.isnan(values))):
@@ -79,13 +82,13 @@ def read_columns(
 
 def _dates(
     cells: Mapping[str, pd.Series], specs: Mapping[str, Spec], day_first: bool | None
-) -> dict[str, Column]:
+) -> Columns:
     """The first field of dates, which is the day of the valuation, gives the others' century."""
     if day_first is not None:
         check("day_first", day_first, flag(""))
     texts = {name: [*map(as_text, column)] for name, column in cells.items()}
     orders = settle({name: proven_order(column) for name, column in texts.items()})
-    columns: dict[str, Column] = {}
+    columns: Columns = {}
     first_year = 1969
     for name in cells:
         note_day_numbers(name, texts[name])
@@ -98,7 +101,7 @@ def _dates(
     return columns
 
 
-def _check_currencies(prices: Mapping[str, Column], exchange_rates: Mapping[str, Column]) -> None:
+def _check_currencies(prices: Columns, exchange_rates: Columns, specs: Mapping[str, Spec]) -> None:
     """Refuse a row whose share prices are, or may be, in different units."""
     for row in np.flatnonzero(sum(column.units != "" for column in prices.values())):
         values = {name: column.values[row] for name, column in prices.items()}
@@ -109,14 +112,18 @@ def _check_currencies(prices: Mapping[str, Column], exchange_rates: Mapping[str,
         # A plain $ agrees with C$ or US$.
         currencies = {name: unit.replace("pence", "£") for name, unit in units.items()}
         converted = any(rate.values[row] > 0 for rate in exchange_rates.values())
+        alike = [currencies[n] for n in currencies if not converted or specs[n].share_currency]
         for name, currency in currencies.items():
             if not currency and values[name] > largest_bare:
                 prices[name].refused[row] = (
                     f"{values[name]:g} could be pounds or pence, as {listed}; type each share "
                     "price with its unit, such as 450p or £4.50"
                 )
-            if not converted and not max(currencies.values(), key=len).endswith(currency):
-                prices[name].refused[row] = f"currencies differ, with no exchange rate: {listed}"
+            if currency in alike and not max(alike, key=len).endswith(currency):
+                prices[name].refused[row] = (
+                    f"currencies differ: {listed}. Only a conversion price may be in another "
+                    "currency than the share, and only with an exchange rate"
+                )
 
 
 def by_cell(cells: pd.Series, read: Callable[[Any], Amount]) -> Column:

@@ -81,6 +81,7 @@ class Bond(Terms):
         default=None,
         above=0,
         unit="share price",
+        share_currency=True,
         headers=listed("stock price, equity price, spot, spot price, underlying price"),
     )
     share_volatility: float | None = decimal(
@@ -118,6 +119,7 @@ class Bond(Terms):
         default=0.0,
         at_least=0,
         unit="share price",
+        share_currency=True,
         headers=listed("share trigger, trigger share price, barrier"),
     )
     coupon_stop_price: float = number(
@@ -125,6 +127,7 @@ class Bond(Terms):
         default=0.0,
         at_least=0,
         unit="share price",
+        share_currency=True,
         headers=listed("coupon stop, coupon cancellation price"),
     )
     failure_intensity: float | None = decimal(
@@ -147,6 +150,7 @@ class Bond(Terms):
         default=None,
         above=0,
         unit="share price",
+        share_currency=True,
     )
     failure_recovery: float = decimal(
         "the share of face paid at a sudden failure",
