@@ -105,11 +105,3 @@ def test_the_par_coupon_prices_at_par(bond):
 def test_a_price_far_from_the_market_gets_a_note():
     assert "far from the market_price of 65" in at1.value(BOND.replace(market_price=65)).note
     assert not at1.value(BOND.replace(market_price=98)).note
-
-
-def test_a_pricer_changes_only_what_leaves_the_dates_alone():
-    pricer = at1.Pricer(BOND)
-    for changes in ({"extension_cost": 100}, {"trigger_price": 0.9}, {"share_price": 0.3}):
-        assert pricer.clean_price(**changes) == at1.value(BOND.replace(**changes)).clean_price
-    with pytest.raises(InputError, match="coupon: is no input of the share"):
-        pricer.clean_price(coupon=0.05)

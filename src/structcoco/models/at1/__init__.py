@@ -8,7 +8,14 @@ for `at1` describes the solver.
 
 from structcoco.models.at1.bond import Bond
 from structcoco.models.at1.calibration import calibrate, left_out_errors
-from structcoco.models.at1.fate import Call, CashFlow, call_boundary, cash_flows, loss_probability
+from structcoco.models.at1.fate import (
+    Call,
+    CashFlow,
+    call_boundary,
+    call_probability,
+    cash_flows,
+    loss_probability,
+)
 from structcoco.models.at1.implied import implied
 from structcoco.models.at1.payments import Payments
 from structcoco.models.at1.pricer import Pricer
@@ -25,6 +32,7 @@ __all__ = [
     "Values",
     "calibrate",
     "call_boundary",
+    "call_probability",
     "cash_flows",
     "implied",
     "left_out_errors",

@@ -89,6 +89,34 @@ def loss_probability(bond: Bond, years: float) -> float:
     return as_probability(1 - chances.reached[-1] - chances.repaid[:-1].sum())
 
 
+def next_call_chances(solved: Settled, call: int) -> tuple[float, float]:
+    """The chances of a loss before the schedule's date of this index, and of a call then."""
+    line = solved.fine.line
+    # A window that opens on the call date counts with it.
+    last = line.dated[call]
+    closes = last + int(np.append(line.legs["window_price"][last + 1 :], 0).argmin())
+    chances = fates(solved.middle, solved.fine, np.arange(closes + 1))
+    return as_probability(1 - chances.reached[last]), as_probability(chances.repaid.sum())
+
+
+def call_probability(bond: Bond) -> float:
+    """The risk-neutral chance that the bond is called on its next call date, or in its window.
+
+    Parameters
+    ----------
+    bond
+        The terms and the market.
+
+    Returns
+    -------
+    float
+        As from `value`, without its other results. It is 0 if there is no call.
+    """
+    if bond.triggered or (call := Timeline.of(bond).schedule.next_call) is None:
+        return 0.0
+    return next_call_chances(_solved(bond), call)[1]
+
+
 @dataclass(frozen=True)
 class CashFlow:
     """One date of the contract. Amounts are for the bond's `face_value`.

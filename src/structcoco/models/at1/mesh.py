@@ -29,8 +29,11 @@ class Mesh(NamedTuple):
     patience: float
 
 
-def mesh_for(line: Timeline, market: Market) -> Mesh:
-    """A mesh that covers where the share can go, and is finest around today's price."""
+def mesh_for(line: Timeline, market: Market, above: float = 0.0) -> Mesh:
+    """A mesh that covers where the share can go, and is finest around today's price.
+
+    It also serves a share whose log starts higher, by up to `above`.
+    """
     volatility, elastic = market.volatility, market.intensity > 0 and market.elasticity > 0
     least = market.drift(line.rates[0], 0 if elastic else market.intensity)
     most = market.drift(line.rates[1], market.intensity)
@@ -39,7 +42,7 @@ def mesh_for(line: Timeline, market: Market) -> Mesh:
     reach = _DEVIATIONS * volatility * math.sqrt(horizon)
     low = min(least, 0) * horizon - reach
     # The top edge errs only for a share that gets there and comes back, discounted both ways.
-    high = max(most, 0) * horizon + (reach / 3 if line.perpetual else reach)
+    high = above + max(most, 0) * horizon + (reach / 3 if line.perpetual else reach)
     if least > 0:  # Against a rising drift, the chance of ever falling by x is exponential in x.
         low = max(low, -((_DEVIATIONS * volatility) ** 2) / (2 * least))
     if elastic:
@@ -60,7 +63,7 @@ def mesh_for(line: Timeline, market: Market) -> Mesh:
     # The top gives way to keep the spacing, so that prices are continuous in every input.
     cells = math.ceil((math.asinh(max(high / width, 1)) - start) / SPACING)
     years = float(line.years[line.cycle - 1]) + _RELEVANT_YEARS * patience
-    down, up = min(least, 0) * years, max(most, 0) * years
+    down, up = min(least, 0) * years, above + max(most, 0) * years
     spread = (up - down) / 2 + volatility * math.sqrt(years)
     return Mesh(width, start, cells + cells % 2, absorbs, (up + down) / 2, spread, patience)
 

@@ -52,6 +52,12 @@ def _stencil(nodes: Array, market: Market) -> Array:
     return stencil
 
 
+def _cubic_weights(t: Any) -> Array:
+    """The weights of four nodes in their cubic, t spacings after the first."""
+    a, b, c, d = t, t - 1, t - 2, t - 3
+    return np.array([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
+
+
 class Solution:
     """The values on one mesh. Each `level` halves the steps in space and in time.
 
@@ -80,10 +86,8 @@ class Solution:
 
         # Today's share is read from the cubic through the four nearest nodes.
         first = min(max(int(-mesh.start / spacing) - 1, 0), len(places) - 4)
-        self._near, t = slice(first, first + 4), -mesh.start / spacing - first
-        a, b, c, d = t, t - 1, t - 2, t - 3
-        self._offset = t
-        self._weights = np.array([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
+        self._near, self._offset = slice(first, first + 4), -mesh.start / spacing - first
+        self._weights = _cubic_weights(self._offset)
         self.price = float(self._weights @ self.values[self._near])
 
     def _roll_back(self, legs: slice, refinement: int) -> None:
@@ -129,6 +133,13 @@ class Solution:
                 slowest, size = bound, 0.0
             last_change, last_size, last_ratio = change, size, ratio
         return False
+
+    def at(self, points: Array) -> Array:
+        """The values at other logs of the share over today's, which lie within the mesh."""
+        places = (np.arcsinh(points / self.mesh.width) - self.mesh.start) / self.spacing
+        first = np.clip(places.astype(int) - 1, 0, len(self.nodes) - 4)
+        near = self.values[first + np.arange(4)[:, None]]
+        return (_cubic_weights(places - first) * near).sum(axis=0)
 
     def slopes(self) -> Array:
         """The first two derivatives of the price in the log of the share."""

@@ -1,8 +1,10 @@
 """A bond and its market, in the form that the kernels take."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +14,20 @@ from structcoco.models.at1.bond import Bond
 from structcoco.models.at1.curve import Curve
 from structcoco.models.at1.kernels import LEG, SLOTS
 from structcoco.models.at1.schedule import Schedule, schedule
-from structcoco.models.at1.terms import DAYS_A_YEAR, PAR
+from structcoco.models.at1.terms import DAYS_A_YEAR, PAR, Terms
 
 LONGEST_STEP = 0.51  # Years, so that the coarsest mesh takes any half-year in one step.
 STEPS_TO_TODAY = 4  # A jump near today has little time to smooth out, so steps shrink towards it.
+
+_terms_and_rate = attrgetter(*(term.name for term in fields(Terms)), "rate")
+
+
+@dataclass(frozen=True)
+class _Contract:
+    """A bond that equals any other with the same `key`: all on which its timeline depends."""
+
+    key: tuple[Any, ...]
+    bond: Bond = field(compare=False)
 
 
 @dataclass(frozen=True)
@@ -36,11 +48,24 @@ class Timeline:
     first_repayment: float
     rates: tuple[float, float]
 
-    @classmethod
+    @staticmethod
     def of(
-        cls, bond: Bond, horizon: float = 0.0, rate_shift: float = 0.0, index_shift: float = 0.0
-    ) -> Self:
-        """The bond's legs. One ends at `horizon` years, if the bond can live that long."""
+        bond: Bond, horizon: float = 0.0, rate_shift: float = 0.0, index_shift: float = 0.0
+    ) -> "Timeline":
+        """The bond's legs. One ends at `horizon` years, if the bond can live that long.
+
+        Bonds that differ only in their share or their losses get the same one, so never change it.
+        """
+        zero_curve = None if bond.zero_curve is None else bond.zero_curve.tobytes()
+        key = _terms_and_rate(bond), zero_curve, always_calls(bond)
+        return Timeline._build(_Contract(key, bond), horizon, rate_shift, index_shift)
+
+    @staticmethod
+    @lru_cache(maxsize=256)
+    def _build(
+        contract: _Contract, horizon: float, rate_shift: float, index_shift: float
+    ) -> "Timeline":
+        bond = contract.bond
         curve = Curve.of(bond, rate_shift)
         dates = schedule(bond, curve, horizon, index_shift)
         call = dates.next_call
@@ -72,7 +97,7 @@ class Timeline:
             legs["final"][-1] = True
         first = float(times[-1 if call is None else call])
         rates = float(curve.forwards.min()), float(curve.forwards.max())
-        return cls(dates, curve, legs, years, dated, cycle, first, rates)
+        return Timeline(dates, curve, legs, years, dated, cycle, first, rates)
 
     @property
     def perpetual(self) -> bool:

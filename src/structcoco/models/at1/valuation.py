@@ -10,7 +10,13 @@ import numpy as np
 
 from structcoco.errors import ConvergenceError, InputError, NoSolutionError
 from structcoco.models.at1.bond import Bond
-from structcoco.models.at1.fate import as_probability, date_after, expected_life, fates
+from structcoco.models.at1.fate import (
+    as_probability,
+    date_after,
+    expected_life,
+    fates,
+    next_call_chances,
+)
 from structcoco.models.at1.implied import coupon_at_par, with_intensity
 from structcoco.models.at1.implied import implied as implied_values
 from structcoco.models.at1.mesh import remembers
@@ -144,13 +150,8 @@ def _before_the_loss(bond: Bond, sensitivities: bool) -> dict[str, Any]:
     }
     results |= Payments(bond, line).yields(bond.market_price or price - accrued)
     if (call := dates.next_call) is not None:
-        # A window that opens on the next call date counts with it.
-        last = line.dated[call]
-        closes = last + int(np.append(line.legs["window_price"][last + 1 :], 0).argmin())
-        chances = fates(solved.middle, solved.fine, np.arange(closes + 1))
         results["next_call_date"] = date_after(bond, dates.days[call])
-        results["loss_probability"] = as_probability(1 - chances.reached[last])
-        results["call_probability"] = as_probability(chances.repaid.sum())
+        results["loss_probability"], results["call_probability"] = next_call_chances(solved, call)
     elif not line.perpetual:
         chances = fates(solved.middle, solved.fine, np.arange(len(line.legs)))
         results["loss_probability"] = as_probability(1 - chances.reached[-1])

@@ -7,6 +7,7 @@ import datetime
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,10 +19,9 @@ from structcoco.models import at1
 Ratio = float | None
 Spans = dict[Ratio, tuple[float, float]]
 
-# A trigger is placed by its distance, log(log(share / trigger)), in which prices are smooth. So
-# they are solved at a few distances, and read from a spline. The ends are the calibration's.
+# A trigger is placed by its distance, log(log(share / trigger)). The ends are the calibration's.
 _NEAREST, _FARTHEST = math.log(-math.log(0.999)), math.log(-math.log(1e-6))
-_SOLVED, _READ = 15, 1000
+_DISTANCES = 1000
 # A rough pass over these intensities, on the coarsest mesh, bounds the search.
 _ROUGH_INTENSITIES = np.append(0.0, np.geomspace(0.015, 5, 9))
 _ROUGH_ERROR = 2.0  # Points of RMSE by which that pass may misjudge a fit.
@@ -69,10 +69,17 @@ def implied_ranges(
 
 
 @papers.cached
+def _default_fit(bonds: tuple[at1.Bond, ...]) -> tuple[at1.Fit, list[datetime.date | None]]:
+    """The fit, which serves every confidence, and each bond's next call."""
+    fit = at1.calibrate(bonds)
+    return fit, [at1.value(bond).next_call_date for bond in fit.inputs]
+
+
+@papers.cached
 def _one_day(bonds: tuple[at1.Bond, ...], names: tuple[str, ...], level: float) -> pd.DataFrame:
-    fit, edges = at1.calibrate(bonds), allowed(bonds, level)
+    (fit, dates), edges = _default_fit(bonds), allowed(bonds, level)
     fitted = dict(zip(names, fit.inputs, strict=True))
-    calls = {name: at1.value(bond).next_call_date for name, bond in fitted.items()}
+    calls = dict(zip(names, dates, strict=True))
 
     def ratio_and_end(name: str) -> tuple[float, datetime.date]:
         bond = fitted[name]
@@ -85,7 +92,7 @@ def _one_day(bonds: tuple[at1.Bond, ...], names: tuple[str, ...], level: float) 
         "loss": (longest, lambda bond: at1.loss_probability(bond, 1.0)),
     }
     if dated := [(date, name) for name, date in calls.items() if date]:
-        quantities["call"] = min(dated)[1], lambda bond: at1.value(bond).call_probability or 0.0
+        quantities["call"] = min(dated)[1], at1.call_probability
     rows = []
     for quantity, (name, measure) in quantities.items():
         bond = fitted[name]
@@ -148,27 +155,22 @@ class _Profile:
         self.pricers = [at1.Pricer(bond) for bond in bonds]
         self.share = bonds[0].share_price or 0.0
         self.spans, self.mesh = spans, mesh
-        self.distances = {ratio: np.linspace(*span, _READ) for ratio, span in spans.items()}
+        self.distances = {ratio: np.linspace(*span, _DISTANCES) for ratio, span in spans.items()}
         self.squares: dict[float, dict[Ratio, Array]] = {}
 
-    def trigger(self, distance: float) -> float:
-        return self.share * math.exp(-math.exp(distance))
+    def trigger(self, distance: Any) -> Any:
+        return self.share * np.exp(-np.exp(distance))
 
     def least(self, intensity: float) -> float:
         """The sum of squares, with every trigger at its best."""
-        from scipy.interpolate import CubicSpline
-
         if intensity not in self.squares:
-            squares = self.squares[intensity] = {ratio: np.zeros(_READ) for ratio in self.spans}
+            squares = {ratio: np.zeros(_DISTANCES) for ratio in self.spans}
             for pricer in self.pricers:
                 ratio = pricer.bond.cet1_trigger
-                solved = np.linspace(*self.spans[ratio], _SOLVED)
-                prices = [
-                    pricer.clean_price(self.mesh, trigger_price=level, failure_intensity=intensity)
-                    for level in map(self.trigger, solved)
-                ]
-                read = CubicSpline(solved, prices)(self.distances[ratio])
-                squares[ratio] += (read - pricer.bond.market_price) ** 2
+                triggers = self.trigger(self.distances[ratio])
+                prices = pricer.by_trigger(triggers, self.mesh, failure_intensity=intensity)
+                squares[ratio] += (prices - pricer.bond.market_price) ** 2
+            self.squares[intensity] = squares
         return float(sum(own.min() for own in self.squares[intensity].values()))
 
     def limit(self, confidence: float) -> float:
