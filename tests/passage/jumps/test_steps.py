@@ -53,7 +53,7 @@ def test_the_propagator_agrees_with_the_matrix_exponential():
     both = random.normal(size=(2, 5, 5)) - np.diag([1.0, 2.0, 5.0, 1e3, 1e6])
     sources, rates, row = random.random((2, 2, 5)), np.array([0.0, -0.3]), random.random((2, 1, 5))
     steps = TimeSteps.of(1.3, 0.47, -0.3, 3, math.inf)
-    propagator = Propagator(both.copy(), sources.copy(), rates, steps)
+    propagator = Propagator(both.copy(), sources.copy(), rates, steps, 1e-30)
     state, density = propagator.at_maturity(), propagator.forward(row, FRACTION)
     propagator.back(state, FRACTION)
     for k, times in steps.spanning(steps.to_maturity):

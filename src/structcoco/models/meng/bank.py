@@ -277,7 +277,7 @@ class Bank(BalanceSheet):
         )
 
 
-def unchecked(bank: Bank, **changes: float) -> Bank:
+def unchecked(bank: Bank, **changes: float | None) -> Bank:
     """Like ``bank.replace``, but without validation, for the model's own inner loops."""
     changed = copy.copy(bank)
     vars(changed).update(changes)

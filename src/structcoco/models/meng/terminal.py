@@ -32,7 +32,7 @@ def earliest(bank: Bank) -> float:
 
 def _ratio(level: int) -> float:
     """A pair of steps over its date."""
-    return 0.5 * 0.6**level
+    return 0.25 * 0.6**level
 
 
 def _refinements(bank: Bank, level: int) -> list[Refinement]:

@@ -14,6 +14,8 @@ from structcoco.passage.jumps import LEVELS
 
 _LEAST_INTEREST = 1e-5
 """Of rate × maturity. Rounding grows as its inverse, and interpolation's error as its square."""
+_CLAIMS = "deposits", "senior_debt", "junior_debt", "equity", "bankruptcy_costs"
+_TOLERANCE = number("", at_least=1e-9, at_most=0.1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +42,7 @@ class Values:
     deposits, senior_debt, junior_debt, equity, bankruptcy_costs
         The claims on the assets. Bankruptcy costs are net of anything that a guarantor pays in.
     solver_error
-        The largest relative change in any result between the last two meshes; 0 in closed form.
+        The largest relative change in any result between its last two meshes; 0 in closed form.
     note
         Why a result does not exist, or an assumption of the model that the bank strains.
     """
@@ -67,6 +69,8 @@ class Values:
 def on_mesh(bank: Bank, level: int, wanted: Collection[str] = QUOTES) -> dict[str, float]:
     """The results on one mesh, unchecked. One that does not exist is not finite."""
     quotes = coco.quotes if bank.has_coco else straight.quotes
+    if "call_price" not in wanted:  # The mesh need not serve its expiry.
+        bank = unchecked(bank, call_strike=None, call_maturity=None)
     least = _LEAST_INTEREST / bank.maturity
     if abs(bank.rate) >= least:
         return quotes(bank, level, wanted)
@@ -84,22 +88,26 @@ def on_mesh(bank: Bank, level: int, wanted: Collection[str] = QUOTES) -> dict[st
     return results
 
 
-def _change(bank: Bank, coarse: dict[str, float], fine: dict[str, float]) -> tuple[float, str]:
-    """The largest relative change and its result. Tiny results are judged against a floor."""
+def _changes(bank: Bank, coarse: dict[str, float], fine: dict[str, float]) -> dict[str, float]:
+    """The relative change in each result. Tiny results are judged against a floor."""
     money = 1e-3 * bank.asset_value
-    floors = {
+    floors = dict.fromkeys(_CLAIMS, money) | {
         "share_price": money / bank.shares,
         "call_price": 1e-3 * max(fine["equity"], money) / bank.shares,
         "cds_spread": 1e-5,
     }
-    claims = "deposits", "senior_debt", "junior_debt", "equity", "bankruptcy_costs"
-    floors |= dict.fromkeys(claims, money)
-    changes = [
-        (abs(x - coarse[name]) / max(abs(x), floors.get(name, 1e-3)), name)
+    return {
+        name: abs(x - coarse[name]) / max(abs(x), floors.get(name, 1e-3))
+        if math.isfinite(coarse[name])
+        else math.inf
         for name, x in fine.items()
         if math.isfinite(x) and name != terminal.GROWTH
-    ]
-    return max((change if math.isfinite(change) else math.inf, name) for change, name in changes)
+    }
+
+
+def _settled(change: float, earlier: float, tolerance: float) -> bool:
+    """A small change straight after a large one may be chance."""
+    return change <= tolerance and earlier <= 30 * tolerance
 
 
 @one_thread()
@@ -110,16 +118,24 @@ def converged_results(
     instantaneous = bank.volatility_estimator == "instantaneous"
     if not bank.process.intensity and not bank.has_coco and instantaneous:
         return on_mesh(bank, 4, wanted), 0.0
-    coarse, earlier = on_mesh(bank, 0, wanted), 0.0
+    coarse, call_error = on_mesh(bank, 0, wanted), 0.0
+    earlier: dict[str, float] = {}
+    settled: dict[str, float] = {}
     for level in range(1, LEVELS + 1):
         fine = on_mesh(bank, level, wanted)
         if not math.isfinite(fine["equity"]):
             raise ConvergenceError("the solver overflowed: the inputs are too extreme")
-        change, name = _change(bank, coarse, fine)
-        # A small change straight after a large one may be chance.
-        if change <= tolerance and earlier <= 30 * tolerance:
-            return fine, change
-        coarse, earlier = fine, change
+        changes = _changes(bank, coarse, fine)
+        change = max(changes.values())
+        if _settled(change, max(earlier.values(), default=0.0), tolerance):
+            return fine | settled, max(change, call_error)
+        # The call costs the most, so once it has settled, finer meshes leave it out.
+        call_changes = changes.get("call_price", math.inf), earlier.get("call_price", math.inf)
+        if _settled(*call_changes, tolerance):
+            settled["call_price"], call_error = fine["call_price"], call_changes[0]
+            wanted = set(wanted) - {"call_price"}
+        coarse, earlier = fine, changes
+    name = max(changes, key=changes.__getitem__)
     cause = f"{name} still moves by {change:.1e} of itself on the finest mesh"
     raise ConvergenceError(f"{cause}, so a tolerance of {tolerance:g} is not assured")
 
@@ -183,7 +199,7 @@ def value(bank: Bank, *, tolerance: float = 1e-4, wanted: Collection[str] = QUOT
     >>> round(value(bank).default_probability, 3)
     0.106
     """
-    tolerance = check("tolerance", tolerance, number("", at_least=1e-9, at_most=0.1))
+    tolerance = check("tolerance", tolerance, _TOLERANCE)
     if not set(wanted) <= set(QUOTES):
         raise InputError("wanted", f"must be a list of names among {', '.join(QUOTES)}")
     results, error = converged_results(bank, tolerance, wanted)

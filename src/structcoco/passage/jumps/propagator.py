@@ -14,9 +14,10 @@ Arrays have a first axis of length 2: all paths, and the paths that have not jum
 import math
 
 import numpy as np
+from scipy.linalg.lapack import dgesv, dgetrs
 
 from structcoco.fields import Array
-from structcoco.numerics.jit import kernel, subroutine
+from structcoco.numerics.tiles import Polynomials
 from structcoco.passage.jumps.time_steps import TimeSteps
 
 _TERMS = 8
@@ -24,8 +25,8 @@ POLE = 0.22
 """γ in base steps. Eight terms are stable on the whole left half-plane from 0.16 to 0.23."""
 FRACTION = -1
 """The index of the fraction of a base step that ends at maturity. Step k is 2ᵏ base steps."""
-_NEGLIGIBLE = 1e-100
-"""Smaller entries are dropped, since their products would be subnormal, and so very slow."""
+_GIVEN, _W, _SQUARE, _CUBE, _INNER, _OUTER, _STEPS = range(7)
+"""The polynomials in W: itself as given and trimmed, its powers, two partial sums, the steps."""
 
 
 def series(share: float) -> list[float]:
@@ -39,60 +40,21 @@ def series(share: float) -> list[float]:
     return [*coefficients, -before]
 
 
-@subroutine
-def _add(target: Array, scale: float, source: Array) -> None:
-    sums, terms = target.flat, source.flat
-    for i in range(target.size):
-        entry = sums[i] + scale * terms[i]
-        sums[i] = 0.0 if abs(entry) < _NEGLIGIBLE else entry
-
-
-@kernel
-def _exponentiate(w: Array, coefficients: Array, size: int, increments: Array) -> None:
-    """Fill in the increments of one bordered generator, which start as 0.
-
-    The two rows of `coefficients` are summed by Horner's rule in W³. The first gives the base step,
-    which is then squared. The second gives the fraction, but only its rows for the sources.
-    """
-    square, cube, spare = np.zeros(w.shape), np.zeros(w.shape), np.zeros(w.shape)
-    _add(w, 0.0, square)  # Drops its negligible entries.
-    np.dot(w, w, square)
-    np.dot(square, w, cube)
-    for k in range(2):
-        first, c = k * size, coefficients[k]
-        total, product = increments[-k, first:], spare[first:]
-        for n in range(6, -1, -3):
-            if n < 6:
-                np.dot(total, cube, product)
-                total, product = product, total
-                _add(total, c[n + 2], cube[first:])
-            _add(total, c[n], w[first:])
-            _add(total, c[n + 1], square[first:])
-    for k in range(1, len(increments) - 1):
-        np.dot(increments[k - 1], increments[k - 1], increments[k])
-        _add(increments[k], 2.0, increments[k - 1])
-
-
-@kernel
-def _repeat(increments: Array, k: int, times: int, state: Array) -> None:
-    """Take step k so many times."""
-    change = np.zeros(state.shape[1:])
-    for s in range(2):
-        for _ in range(times):
-            np.dot(state[s], increments[s, k], change)
-            _add(state[s], 1.0, change)
+_BASE_STEP = np.array(series(1.0))
+_NOTHING, _ONCE, _TWICE = np.zeros(0), np.array([1.0]), np.array([2.0])
 
 
 class Propagator:
     """Moves values back in time and densities forward, under a pair of generators.
 
     The generators are overwritten. Sources, values and densities have a row each, and each steady
-    source has its rate.
+    source has its rate. Entries of an exponential that are `negligible` are dropped, which leaves
+    a band about the distance that paths cover in its step.
     """
 
-    def __init__(self, generators: Array, sources: Array, rates: Array, steps: TimeSteps) -> None:
-        from scipy.linalg.lapack import dgesv
-
+    def __init__(
+        self, generators: Array, sources: Array, rates: Array, steps: TimeSteps, negligible: float
+    ) -> None:
         self.steps, self._rates, self._size = steps, rates, generators.shape[1]
         size, pole = self._size, POLE * steps.base
         generators *= -pole
@@ -106,18 +68,31 @@ class Propagator:
         bordered[:, :size, :size] = generators.mT  # Transposed, so that values are rows.
         bordered[:, size:, :size] = self._solved(sources) * lift[:, None]
         bordered.reshape(2, -1)[:, size * (whole + 1) :: whole + 1] = rates * lift
-        coefficients = np.array([series(1.0), series(steps.fraction)])
-        self._increments = np.zeros((2, steps.lengths + 1, whole, whole))
-        for s in (0, 1):
-            _exponentiate(bordered[s], coefficients, size, self._increments[s])
+        self._matrices = Polynomials(bordered, _STEPS + steps.lengths, negligible)
+        define, zero = self._matrices.define, _STEPS
+        define(_W, zero, zero, _GIVEN, _ONCE)
+        define(_SQUARE, _W, _W, zero, _NOTHING)
+        define(_CUBE, _SQUARE, _W, zero, _NOTHING)
+        # The base step is summed by Horner's rule in W³.
+        define(_INNER, zero, zero, _W, _BASE_STEP[6:])
+        define(_OUTER, _INNER, _CUBE, _W, _BASE_STEP[3:6])
+        define(_STEPS, _OUTER, _CUBE, _W, _BASE_STEP[:3])
+        for k in range(_STEPS, _STEPS + steps.lengths - 1):
+            define(k + 1, k, k, k, _TWICE)
 
     def _solved(self, sources: Array) -> Array:
         """(I − γA)⁻¹ times each source. The sources are overwritten."""
-        from scipy.linalg.lapack import dgetrs
-
         for s in (0, 1):
             dgetrs(*self._factors[s], sources[s].T, 1, 1)
         return sources
+
+    def _step(self, rows: Array, k: int, times: int, *, transposed: bool = False) -> Array:
+        """Take step k so many times, in place."""
+        index, terms = _STEPS + k, _ONCE
+        if k == FRACTION:
+            index, terms = _W, np.array(series(self.steps.fraction))
+        self._matrices.apply(rows, index, terms, times, transposed=transposed)
+        return rows
 
     def at_maturity(self) -> Array:
         """The state of the steady sources before they have paid anything."""
@@ -126,25 +101,19 @@ class Propagator:
 
     def back(self, state: Array, k: int, times: int = 1) -> None:
         """Move the state of the steady sources earlier by step k, in place."""
-        _repeat(self._increments, k, times, state)
+        self._step(state, k, times)
 
     def values(self, state: Array, years: float) -> Array:
         """From their state with `years` to run, the sources' value on the paths that jump."""
         return (state[0] - state[1])[:, : self._size] * np.exp(-years * self._rates)[:, None]
 
-    def forward(self, rows: Array, k: int) -> Array:
+    def forward(self, rows: Array, k: int, times: int = 1) -> Array:
         """Densities step k later, undiscounted."""
-        if k != FRACTION:
-            return rows + rows @ self._increments[:, k, : self._size, : self._size].mT
-        moved = np.zeros_like(rows)
-        for c in reversed(series(self.steps.fraction)):
-            moved = (moved + c * rows) @ self._w
-        return rows + moved
+        return self._step(rows.copy(), k, times, transposed=True)
 
     def discount_back(self, values: Array, k: int, rate: float) -> Array:
         """Values step k earlier, if the step pays nothing. None is carried over the fraction."""
-        moved = values + values @ self._increments[:, k, : self._size, : self._size]
-        return math.exp(-rate * self.steps.base * 2**k) * moved
+        return self._step(math.exp(-rate * self.steps.base * 2**k) * values, k, 1)
 
     def linear_sources(self, sources: Array, rate: float) -> list[Array]:
         """What the sources pay over each step, if they fall from 1 to 0, and then if they rise."""

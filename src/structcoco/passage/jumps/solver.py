@@ -36,6 +36,9 @@ MAX_MEGABYTES = 640
 """For one propagator. That is about 2,000 unknowns, which take some seconds."""
 _NEVER = 1e-11
 """With a smaller chance of passing, Merton's law is more accurate than the mesh's."""
+_ROUNDING = 1e-18
+_LEAST = 1e-100
+"""Smaller entries are always dropped, since their products would be subnormal, and so very slow."""
 
 
 class Solution(NamedTuple):
@@ -177,7 +180,10 @@ class Passage:
         if self.size:
             # The first payoff is not discounted, and so gives the probability.
             rates = np.array([0.0] + [self.rate] * len(rows))
-            propagator = Propagator(self._generators, paid @ self.exit_rates, rates, steps)
+            # A claim may grow like the assets, and what is dropped adds up over the steps.
+            negligible = max(_ROUNDING * math.exp(-self.edges[-1]) / steps.to_maturity, _LEAST)
+            sources = paid @ self.exit_rates
+            propagator = Propagator(self._generators, sources, rates, steps, negligible)
             state = propagator.at_maturity()
             if steps.fraction:
                 propagator.back(state, FRACTION)
@@ -187,8 +193,7 @@ class Passage:
             later = propagator.values(state, self.years - self.expiry)
             for k, times in steps.spanning(steps.to_expiry):
                 propagator.back(state, k, times)
-                for _ in range(times):
-                    density = propagator.forward(density, k)
+                density = propagator.forward(density, k, times)
             today = propagator.values(state, self.years)
             if self._touch(self.years, 0.0) < _NEVER:
                 self.unreachable = abs(self._value_row.dot(today[0])) < _NEVER
