@@ -28,16 +28,16 @@ def test_products_by_tiles_are_those_of_the_whole_matrices(size, count, transpos
     cut = (square @ matrices + 0.3 * matrices - 1.7 * square)[:, :width, :width]
     cut = cut.mT if transposed else cut
     rows = random.normal(size=(2, count, width))
-    expected = rows.copy()
+    expected = [rows]
     for _ in range(2):
-        expected += expected @ (0.4 * cut - 0.2 * cut @ cut)
-    polynomials.apply(rows, 3, np.array([0.4, -0.2]), 2, transposed=transposed)
-    assert rows == pytest.approx(expected, rel=1e-10, abs=1e-12)
+        expected.append(expected[-1] + expected[-1] @ (0.4 * cut - 0.2 * cut @ cut))
+    path = polynomials.iterate(rows, 3, np.array([0.4, -0.2]), 2, transposed=transposed)
+    assert path == pytest.approx(np.array(expected), rel=1e-10, abs=1e-12)
 
 
 def test_negligible_entries_are_dropped_and_an_overflow_is_kept():
     polynomials = Polynomials(np.array([[[1e-21, 2e-20], [0.0, np.nan]]]), 2, 1e-20)
     polynomials.define(1, 1, 1, 0, ONE)
     rows = np.array([[[1.0, 0.0]]])
-    polynomials.apply(rows, 1, np.array([1e20]), 1, transposed=True)
+    _, rows = polynomials.iterate(rows, 1, np.array([1e20]), 1, transposed=True)
     assert rows[0, 0, 0] == 1 and np.isnan(rows[0, 0, 1])

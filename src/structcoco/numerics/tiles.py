@@ -53,16 +53,18 @@ class Polynomials:
             self._negligible,
         )
 
-    def apply(
+    def iterate(
         self, rows: Array, index: int, coefficients: Array, times: int, *, transposed: bool
-    ) -> None:
-        """So many times, add to `rows` their product with c₁M + c₂M² + ..., in place.
+    ) -> Array:
+        """`rows`, and then their products with I + c₁M + c₂M² + ..., so many times over.
 
         `rows` has an item for each matrix. M is the polynomial `index` or its transpose, cut to
         the width of the rows.
         """
-        work = np.empty((2, *rows.shape[1:]))
-        _apply(rows, self._tiles, self._places[index], coefficients, times, transposed, work)
+        path = np.empty((times + 2, *rows.shape))
+        path[0] = rows
+        _iterate(path, self._tiles, self._places[index], coefficients, transposed)
+        return path[:-1]
 
 
 @kernel
@@ -107,35 +109,28 @@ def _define(
 
 
 @kernel
-def _apply(
-    rows: Array,
-    tiles: Array,
-    places: np.ndarray,
-    coefficients: Array,
-    times: int,
-    transposed: bool,
-    work: Array,
+def _iterate(
+    path: Array, tiles: Array, places: np.ndarray, coefficients: Array, transposed: bool
 ) -> None:
-    """By Horner's rule."""
-    count, width, side = rows.shape[1], rows.shape[2], tiles.shape[1]
-    factor, product = work[0], work[1]
-    for s in range(len(rows)):
-        for _ in range(times):
+    """Fill each item of the path from the one before, by Horner's rule. The last is spare."""
+    count, width, side = path.shape[2], path.shape[3], tiles.shape[1]
+    for s in range(len(places)):
+        for time in range(len(path) - 2):
+            rows, total, factor = path[time, s], path[time + 1, s], path[time + 2, s]
+            given, sums, factors = rows.flat, total.flat, factor.flat
             for power in range(coefficients.size, 0, -1):
                 c, carried = coefficients[power - 1], power < coefficients.size
-                for row in range(count):
-                    for i in range(width):
-                        factor[row, i] = c * rows[s, row, i] + (product[row, i] if carried else 0.0)
-                        product[row, i] = 0.0
+                for n in range(count * width):
+                    factors[n] = c * given[n] + (sums[n] if carried else 0.0)
+                    sums[n] = 0.0
                 for j in range(0, width, side):
                     for k in range(0, width, side):
                         down, across = (j, k) if transposed else (k, j)
                         place = places[s, down // side, across // side]
                         if place > 0:
-                            total, left = product.ctypes.data + 8 * j, factor.ctypes.data + 8 * k
-                            right = tiles.ctypes.data + tiles.strides[0] * place
+                            parts = total.ctypes.data + 8 * j, factor.ctypes.data + 8 * k
+                            tile = tiles.ctypes.data + tiles.strides[0] * place
                             shape = count, min(side, width - j), min(side, width - k)
-                            add_product(total, left, right, *shape, width, side, transposed)
-            for row in range(count):
-                for i in range(width):
-                    rows[s, row, i] += product[row, i]
+                            add_product(*parts, tile, *shape, width, side, transposed)
+            for n in range(count * width):
+                sums[n] += given[n]

@@ -54,12 +54,11 @@ def test_the_propagator_agrees_with_the_matrix_exponential():
     sources, rates, row = random.random((2, 2, 5)), np.array([0.0, -0.3]), random.random((2, 1, 5))
     steps = TimeSteps.of(1.3, 0.47, -0.3, 3, math.inf)
     propagator = Propagator(both.copy(), sources.copy(), rates, steps, 1e-30)
-    state, density = propagator.at_maturity(), propagator.forward(row, FRACTION)
-    propagator.back(state, FRACTION)
+    state = propagator.back(propagator.at_maturity(), FRACTION)
+    density = propagator.forward(row, FRACTION)[-1]
     for k, times in steps.spanning(steps.to_maturity):
-        propagator.back(state, k, times)
-        for _ in range(times):
-            density = propagator.forward(density, k)
+        state = propagator.back(state, k, times)
+        density = propagator.forward(density, k, times)[-1]
     assert density == pytest.approx(row @ expm(1.3 * both), abs=1e-9)
     for j, rate in enumerate(rates):
         shifted = both - rate * np.eye(5)

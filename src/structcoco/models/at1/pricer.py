@@ -103,7 +103,7 @@ class Pricer:
         solved = np.unique(wanted)
         if solved.size > _SOLVED:
             solved = np.linspace(solved[0], solved[-1], _SOLVED)
-        share = changes.get("share_price", self.bond.share_price)
+        share = self._changed(changes).share_price or 0.0
         prices = [
             self.clean_price(mesh, **changes | {"trigger_price": share * math.exp(-distance)})
             for distance in width * np.sinh(solved)

@@ -10,39 +10,29 @@ from structcoco.fields import Array
 from structcoco.models.meng.bank import Bank
 
 
-def _library(x: Any) -> Any:
-    """NumPy for an array. For one number, `math` is several times quicker."""
-    return np if isinstance(x, np.ndarray) else math
-
-
-def annuity(rate: float, years: Any) -> Any:
-    """The value of 1 a year, paid continuously."""
-    return -_library(years).expm1(-rate * years) / rate if rate else years
-
-
 def discount_rate(bank: Bank) -> float:
     """The interest rate, kept clear of 0, by which the value of lost coupons is divided."""
     return bank.rate if abs(bank.rate) > 1e-8 else 1e-8
 
 
-class Stopping(NamedTuple):
-    """A date τ that ends a bond early: P(τ ≤ T), and G, the value of 1 paid at τ."""
+class Stopping:
+    """A date τ that ends a bond early: P(τ ≤ T), and G, the value of 1 paid at τ.
 
-    rate: float
-    years: Any
-    probability: Any
-    paid: Any
+    The rate is not 0. The others may be arrays.
 
-    @property
-    def premium_leg(self) -> Any:
-        """The value of 1 a year until τ or maturity."""
-        lost = self.paid - self.discount * self.probability
-        return annuity(self.rate, self.years) - lost / self.rate
+    Attributes
+    ----------
+    discount, premium_leg
+        The values of 1 at maturity, and of 1 a year until τ or maturity.
+    """
 
-    @property
-    def discount(self) -> Any:
-        """The value of 1 at maturity."""
-        return _library(self.years).exp(-self.rate * self.years)
+    def __init__(self, rate: float, years: Any, probability: Any, paid: Any) -> None:
+        self.rate, self.years, self.probability, self.paid = rate, years, probability, paid
+        # For one number, `math` is several times quicker.
+        library: Any = np if isinstance(years, np.ndarray) else math
+        self.discount = library.exp(-rate * years)
+        lost = paid - self.discount * probability
+        self.premium_leg = -library.expm1(-rate * years) / rate - lost / rate
 
     def bond(self, face: float, coupons: float, recovered: float) -> Any:
         """A bond that pays `coupons` a year, and `recovered` at τ or else `face` (equation 10)."""
@@ -74,7 +64,7 @@ def yield_of(price: float, coupon: float, years: float) -> float:
         value = coupon * years * level + final
         step = math.log(value / price) * value / (years * (coupon * years * tilt + final))
         y += step
-        if abs(step) * years < 1e-13 * max(1.0, abs(z)):
+        if abs(step) * years < 1e-8 * max(1.0, abs(z)):  # The error left is about its square.
             return y
     raise ConvergenceError(f"no yield was found for a price of {price:g}")
 

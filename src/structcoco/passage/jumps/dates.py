@@ -6,6 +6,7 @@ of a pair is adjusted as in Simpson's rule, which gives fourth order where the t
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -123,11 +124,12 @@ class TimeGrid:
         masses, rows = np.zeros((len(dates), passage.exit_points.size)), passage.point_masses()
         if passage.size:
             paid = passage.propagator.linear_sources(passage.exit_rates, rate)
-            flows = np.empty((2, len(self._steps), 2 * passage.exit_points.size, 1))
-            for j, k in enumerate(self._steps):
-                flows[:, j] = paid[k] @ rows.mT
-                rows = passage.propagator.forward(rows, k)
-            jumped = (flows[0] - flows[1])[..., 0] * np.exp(-rate * self.dates[:-1, None])
+            flows = []
+            for k, equal in groupby(self._steps):
+                path = passage.propagator.forward(rows, k, len(list(equal)))
+                flows.append(path[:-1, 0, 0] @ paid[k][0].T - path[:-1, 1, 0] @ paid[k][1].T)
+                rows = path[-1]
+            jumped = np.vstack(flows) * np.exp(-rate * self.dates[:-1, None])
             at_start, at_end = np.hsplit(jumped, 2)
             masses[:-1] += at_start
             masses[1:] += at_end
@@ -162,10 +164,10 @@ class TimeGrid:
             yield from (Solution(left, passage.zero_values) for left in years)
             return
         propagator = passage.propagator
-        state = passage.state_at_expiry.copy() if self._to_expiry else propagator.at_maturity()
+        state = passage.state_at_expiry if self._to_expiry else propagator.at_maturity()
         yield Solution(years[0], propagator.values(state, years[0]))
         for left, k in zip(years[1:], reversed(self._steps), strict=True):
-            propagator.back(state, k)
+            state = propagator.back(state, k)
             yield Solution(left, propagator.values(state, left))
 
     def densities(self, passage: Passage, starts: Array) -> Iterator[Array]:
@@ -174,7 +176,7 @@ class TimeGrid:
         shape = len(starts), passage.size // passage.order, passage.order
         yield np.zeros(shape)
         for k in reversed(self._steps):
-            rows = passage.propagator.forward(rows, k) if passage.size else rows
+            rows = passage.propagator.forward(rows, k)[-1] if passage.size else rows
             yield (rows[0] - rows[1]).reshape(shape)
 
 

@@ -86,34 +86,33 @@ class Propagator:
             dgetrs(*self._factors[s], sources[s].T, 1, 1)
         return sources
 
-    def _step(self, rows: Array, k: int, times: int, *, transposed: bool = False) -> Array:
-        """Take step k so many times, in place."""
+    def _path(self, rows: Array, k: int, times: int, *, transposed: bool = False) -> Array:
+        """The rows before, and after each of so many steps k."""
         index, terms = _STEPS + k, _ONCE
         if k == FRACTION:
             index, terms = _W, np.array(series(self.steps.fraction))
-        self._matrices.apply(rows, index, terms, times, transposed=transposed)
-        return rows
+        return self._matrices.iterate(rows, index, terms, times, transposed=transposed)
 
     def at_maturity(self) -> Array:
         """The state of the steady sources before they have paid anything."""
         count = self._rates.size
         return np.array([np.eye(count, self._size + count, self._size)] * 2)
 
-    def back(self, state: Array, k: int, times: int = 1) -> None:
-        """Move the state of the steady sources earlier by step k, in place."""
-        self._step(state, k, times)
+    def back(self, state: Array, k: int, times: int = 1) -> Array:
+        """The state of the steady sources so many steps k earlier."""
+        return self._path(state, k, times)[-1]
 
     def values(self, state: Array, years: float) -> Array:
         """From their state with `years` to run, the sources' value on the paths that jump."""
         return (state[0] - state[1])[:, : self._size] * np.exp(-years * self._rates)[:, None]
 
     def forward(self, rows: Array, k: int, times: int = 1) -> Array:
-        """Densities step k later, undiscounted."""
-        return self._step(rows.copy(), k, times, transposed=True)
+        """Densities now, and after each of so many steps k, undiscounted."""
+        return self._path(rows, k, times, transposed=True)
 
     def discount_back(self, values: Array, k: int, rate: float) -> Array:
         """Values step k earlier, if the step pays nothing. None is carried over the fraction."""
-        return self._step(math.exp(-rate * self.steps.base * 2**k) * values, k, 1)
+        return math.exp(-rate * self.steps.base * 2**k) * self.back(values, k)
 
     def linear_sources(self, sources: Array, rate: float) -> list[Array]:
         """What the sources pay over each step, if they fall from 1 to 0, and then if they rise."""

@@ -186,14 +186,14 @@ class Passage:
             propagator = Propagator(self._generators, sources, rates, steps, negligible)
             state = propagator.at_maturity()
             if steps.fraction:
-                propagator.back(state, FRACTION)
+                state = propagator.back(state, FRACTION)
             for k, times in steps.spanning(steps.to_maturity - steps.to_expiry):
-                propagator.back(state, k, times)
-            self.propagator, self.state_at_expiry = propagator, state.copy()
+                state = propagator.back(state, k, times)
+            self.propagator, self.state_at_expiry = propagator, state
             later = propagator.values(state, self.years - self.expiry)
             for k, times in steps.spanning(steps.to_expiry):
-                propagator.back(state, k, times)
-                density = propagator.forward(density, k, times)
+                state = propagator.back(state, k, times)
+                density = propagator.forward(density, k, times)[-1]
             today = propagator.values(state, self.years)
             if self._touch(self.years, 0.0) < _NEVER:
                 self.unreachable = abs(self._value_row.dot(today[0])) < _NEVER

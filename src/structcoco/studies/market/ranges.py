@@ -169,7 +169,7 @@ class _Profile:
                 ratio = pricer.bond.cet1_trigger
                 triggers = self.trigger(self.distances[ratio])
                 prices = pricer.by_trigger(triggers, self.mesh, failure_intensity=intensity)
-                squares[ratio] += (prices - pricer.bond.market_price) ** 2
+                squares[ratio] += (prices - (pricer.bond.market_price or 0.0)) ** 2
             self.squares[intensity] = squares
         return float(sum(own.min() for own in self.squares[intensity].values()))
 
