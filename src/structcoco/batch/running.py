@@ -15,7 +15,6 @@ from structcoco.batch.cluster import Stopped, Watch, check_version
 from structcoco.batch.pool import local_pool
 from structcoco.errors import ConvergenceError, StructCocoError
 from structcoco.inputs.table import note
-from structcoco.numerics.blas import one_thread
 
 Evaluate = Callable[[Any], Mapping[str, Any]]
 Outcome = Mapping[str, Any] | StructCocoError
@@ -52,11 +51,10 @@ def _attempt_some(version: str, evaluate: Evaluate, cases: list) -> list[tuple[i
     """The outcomes of the first numbered case, and of as many more as a moment allows."""
     check_version("a worker", __version__, version)  # A worker may join at any time.
     done, deadline = [], time.perf_counter() + _TASK_SECONDS
-    with one_thread():  # Cases share the cores, so each gets one BLAS thread, wherever it runs.
-        for index, case in cases:
-            done.append((index, attempt(evaluate, case)))
-            if time.perf_counter() > deadline:
-                break
+    for index, case in cases:
+        done.append((index, attempt(evaluate, case)))
+        if time.perf_counter() > deadline:
+            break
     return done
 
 

@@ -35,6 +35,8 @@ def linear_flow(
     length = np.linalg.norm(basis[0])
     basis[0] /= length
     source = shift * source
+    distinct, which = np.unique(times / shift, return_inverse=True)
+    gaps = np.diff(distinct, prepend=0.0).round(11).tolist()
     readings, errors, next_check = np.full(times.size, np.inf), [np.inf], 8
     for count in range(1, most + 1):
         last, known, new = basis[count - 1], basis[:count], basis[count]
@@ -50,7 +52,7 @@ def linear_flow(
         exact = norm < 1e-13 or count == size + 1
         if exact or count in (next_check, most):
             with np.errstate(all="ignore"):
-                weights = _small_flow(hessenberg[:count, :count], times / shift)
+                weights = _small_flow(hessenberg[:count, :count], gaps)[which]
                 before = readings
                 readings = length * ((reader @ known[:, :-1].T) * weights).sum(axis=1)
                 errors.append(float(np.nan_to_num(np.abs(readings - before).max(), nan=np.inf)))
@@ -64,19 +66,14 @@ def linear_flow(
     return readings, errors[-1]
 
 
-def _small_flow(hessenberg: Array, times: Array) -> Array:
-    """exp(t·(I − H⁻¹))·e₁ for each time. Equal gaps between the times share one exponential."""
+def _small_flow(hessenberg: Array, gaps: list[float]) -> Array:
+    """exp(t·(I − H⁻¹))·e₁ after each of these gaps in time. Equal gaps share one exponential."""
     from scipy.linalg import expm
 
     identity = np.eye(len(hessenberg))
     generator = identity - np.linalg.inv(hessenberg)
-    distinct, which = np.unique(times, return_inverse=True)
-    steps: dict[float, Array] = {}
-    states, now = [identity[0]], 0.0
-    for time in distinct:
-        gap = round(time - now, 11)
-        if gap not in steps:
-            steps[gap] = expm(gap * generator)
-        states.append(steps[gap] @ states[-1])
-        now = time
-    return np.array(states[1:])[which]
+    steps = {gap: expm(gap * generator) for gap in set(gaps)}
+    states = [identity[0]]
+    for gap in gaps:
+        states.append(steps[gap].dot(states[-1]))
+    return np.array(states[1:])

@@ -20,7 +20,9 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,9 +46,24 @@ def kernel(function: Function) -> Function:
         usual = _settings.CACHE_DIR
         _settings.CACHE_DIR = folder or usual
         try:
-            return cast(Function, numba.njit(cache=bool(folder), **_OPTIONS)(function))
+            compiled = numba.njit(**_OPTIONS)(function)
+            if folder:
+                compiled._cache = _Cache(function)
+            return cast(Function, compiled)
         finally:
             _settings.CACHE_DIR = usual
+
+
+class _Cache(FunctionCache):
+    """numba's own first imports its whole compiler, and SciPy: a third of a short command's time.
+
+    Machine code needs only the runtime that counts references.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 class _Subroutine(CPUDispatcher):

@@ -4,6 +4,7 @@ Each is a sum of probabilities under two measures: the risk-neutral one, and the
 which takes the asset as numeraire. A process supplies only those.
 """
 
+import copy
 import functools
 import math
 from abc import ABC, abstractmethod
@@ -147,10 +148,12 @@ class SolvedClaims(BarrierClaims):
     def _each(self, solve: Callable[..., float], measure: float, argument: Real) -> Real:
         arrays = {name: x for name, x in self.as_dict().items() if np.ndim(x)}
         cases = np.broadcast(argument, *arrays.values())
-        values = [
-            solve(self.replace(**dict(zip(arrays, fields, strict=True))), measure, float(own))
-            for own, *fields in cases
-        ]
+        values = []
+        for own, *fields in cases:
+            case = copy.copy(self)  # Its rules were checked on the arrays.
+            for name, x in zip(arrays, fields, strict=True):
+                vars(case)[name] = check(name, x, self.__dataclass_fields__[name])
+            values.append(solve(case, measure, float(own)))
         return np.reshape(values, cases.shape)[()]
 
 

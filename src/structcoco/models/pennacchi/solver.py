@@ -21,6 +21,12 @@ MOST_UNKNOWNS = 5_500
 _WILD = 10.0
 
 Levels = tuple[int, ...]
+_FIRST: Levels = (1, 1, 1)
+
+
+def first_guess(equation: Equation, tolerance: float) -> tuple[Array, float]:
+    """The claim on the grid from which `converge` starts. Only its error in time is known."""
+    return equation.solve(_grid(_FIRST), tolerance / 20)
 
 
 def converge(equation: Equation, tolerance: float) -> tuple[Array, float]:
@@ -34,7 +40,7 @@ def converge(equation: Equation, tolerance: float) -> tuple[Array, float]:
     def solve(levels: Levels) -> tuple[Array, float]:
         return equation.solve(_grid(levels), tolerance / 20)
 
-    base: Levels = (1, 1, 1)
+    base = _FIRST
     while True:
         errors = [_axis_error(solve, base, axis) for axis in range(3)]
         total = sum(errors) + solve(base)[1]

@@ -1,21 +1,27 @@
 """Price, conversion probability and par coupon under continuous monitoring."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from structcoco.errors import ConvergenceError, InputError, NoSolutionError
+from structcoco.errors import ConvergenceError, InputError, NoSolutionError, StructCocoError
 from structcoco.fields import Array, Real, check, number
 from structcoco.models.pennacchi.bank import Bank, asset_shock, conversion_value, threshold
 from structcoco.models.pennacchi.equation import Equation, States
 from structcoco.models.pennacchi.rates import coupon_bond
-from structcoco.models.pennacchi.solver import converge
+from structcoco.models.pennacchi.solver import converge, first_guess
 from structcoco.numerics.blas import one_thread
 
 _MOST_STATES = 20_000
 _HIGHEST_COUPON = 0.999
+_FIRST_COUPON = 0.02
+_MOST_SECANTS = 10
+
+Solver = Callable[[Equation, float], tuple[Array, float]]
 
 
 @dataclass(frozen=True)
@@ -159,20 +165,37 @@ def par_coupon(bank: Bank, *, tolerance: float = 0.01, shock_scale: float = 1.0)
     ----------
     The model is that of `value`.
     """
-    from scipy.optimize import brentq
-
     tolerance = check("tolerance", tolerance, number("", at_least=1e-4, at_most=10))
     if bank.asset_to_deposits <= bank.conversion_threshold:
         raise NoSolutionError("there is no par coupon: the CoCo has already converted")
 
     @cache
-    def gap(coupon: float) -> float:
+    def gap(solve: Solver, coupon: float) -> float:
         """The price less par, or zero once it is near enough to end the search."""
-        values = value(
-            bank.replace(coupon=coupon), tolerance=0.9 * tolerance, shock_scale=shock_scale
-        )
-        miss = float(values.price) - 100
+        paying = bank.replace(coupon=coupon)
+        price, _ = _claim(paying, {}, 0.009 * tolerance, shock_scale, priced=True, solve=solve)
+        miss = 100 * float(price) - 100
         return miss if abs(miss) > tolerance / 10 else 0.0
+
+    rough, exact = partial(gap, first_guess), partial(gap, converge)
+    # Secants on one coarse grid come so near that a step along the last of them ends the search.
+    with suppress(StructCocoError, ArithmeticError):
+        before, coupon = 0.0, _FIRST_COUPON
+        for _ in range(_MOST_SECANTS):
+            slope = (rough(coupon) - rough(before)) / (coupon - before)
+            if not rough(coupon):
+                break
+            before, coupon = coupon, coupon - rough(coupon) / slope
+        for _ in range(3 if slope > 0 else 0):
+            if not exact(coupon):
+                return coupon
+            coupon -= exact(coupon) / slope
+    return _bracketed_root(exact, bank)
+
+
+def _bracketed_root(gap: Callable[[float], float], bank: Bank) -> float:
+    """The coupon at which the gap to par closes, in the first of ever wider brackets."""
+    from scipy.optimize import brentq
 
     low, high = 0.0, min(2 * max(bank.rate, bank.rate_mean) + 0.02, _HIGHEST_COUPON)
     if gap(low) > 0:
@@ -187,7 +210,13 @@ def par_coupon(bank: Bank, *, tolerance: float = 0.01, shock_scale: float = 1.0)
 
 
 def _claim(
-    bank: Bank, states: dict[str, Real], tolerance: float, shock_scale: float, *, priced: bool
+    bank: Bank,
+    states: dict[str, Real],
+    tolerance: float,
+    shock_scale: float,
+    *,
+    priced: bool,
+    solve: Solver = converge,
 ) -> tuple[Real, float]:
     shock = asset_shock(bank, shock_scale)
     x, b, rate, maturity = _states(bank, states)
@@ -199,7 +228,7 @@ def _claim(
         try:
             with one_thread(), np.errstate(all="ignore"):
                 equation = Equation(bank, wanted, priced=priced, shock=shock)
-                solved, error = converge(equation, tolerance)
+                solved, error = solve(equation, tolerance)
         except np.linalg.LinAlgError:
             raise ConvergenceError("the solver broke down: the inputs are too extreme") from None
         claim[alive] = np.maximum(solved, 0.0)

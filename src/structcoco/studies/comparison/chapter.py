@@ -132,7 +132,6 @@ def dated_spread(bank: Bank, model: str) -> float:
     return (1 - bank.recovery) * at_conversion / annuity
 
 
-@cached
 def survey(bank: Bank, models: list[str], choices: dict[str, list[float]]) -> pd.DataFrame:
     """The `dated_spread` for every combination of some assumptions. Results are kept on disk.
 
@@ -150,6 +149,12 @@ def survey(bank: Bank, models: list[str], choices: dict[str, list[float]]) -> pd
     pandas.DataFrame
         A row for each combination, and a column for each model.
     """
+    # The bank's own values of the choices play no part, so they are no part of the key on disk.
+    return _survey(bank.replace(**{name: choices[name][0] for name in choices}), models, choices)
+
+
+@cached
+def _survey(bank: Bank, models: list[str], choices: dict[str, list[float]]) -> pd.DataFrame:
     index = pd.MultiIndex.from_product(list(choices.values()), names=list(choices))
     banks = [bank.replace(**dict(zip(choices, row, strict=True))) for row in index]
     solved: dict[tuple[str, str], float] = {}
