@@ -50,11 +50,11 @@ class Task:
         self.result_names = {"note", "error"}.union(*({*m.outputs, *m.known} for m in models))
         self.failures: dict[int, StructCocoError] = {}
         self.stopped: Stopped | None = None
-        self._blocks: list[pd.DataFrame] = []
         self._rows: dict[int, Any] = {}
         self.cases = cases = read_cases(
             source, model.inputs, model.vectorised, self.result_names, **reading
         )
+        self._numbers = np.full((len(model.outputs) * model.vectorised, len(cases.rows)), np.nan)
         self._left = np.ones(len(cases.rows), bool)
         for name, cells in cases.table.filter(model.together).items():
             if 0 < cells.count() < len(cells):
@@ -126,8 +126,11 @@ class Task:
     def _store(self, positions: np.ndarray, inputs: Any, outcome: Outcome) -> None:
         self._left[positions] = False
         if not isinstance(outcome, StructCocoError):
-            if self.model.vectorised or self.model.together:
-                self._blocks.append(pd.DataFrame(outcome, positions, copy=False))
+            if self.model.vectorised:
+                for name, column in zip(self.model.outputs, self._numbers, strict=True):
+                    column[positions] = outcome[name]
+            elif self.model.together:
+                self._rows |= pd.DataFrame(outcome, positions).to_dict("index")
             else:
                 self._rows[positions[0]] = outcome
         elif self.model.vectorised and len(positions) > 1:
@@ -151,8 +154,11 @@ class Task:
 
     def _results(self) -> pd.DataFrame:
         model = self.model
-        table = pd.concat(self._blocks or [pd.DataFrame(self._rows.values(), self._rows)])
-        table = table.reindex(range(len(self._left))).dropna(axis=1, how="all")
+        if model.vectorised:
+            table = pd.DataFrame(self._numbers.T, columns=[*model.outputs], copy=False)
+        else:
+            table = pd.DataFrame(self._rows.values(), self._rows)
+            table = table.reindex(range(len(self._left))).dropna(axis=1, how="all")
         # A result that applies to no case is left out, unless a note or an error explains the gap.
         explained = table.empty or (not model.sparse and ("note" in table or self.failures))
         names = [name for name in model.outputs if explained or name in table]

@@ -111,8 +111,14 @@ def _as_text(column: pd.Series) -> pd.Series:
     return column.map(_flat, na_action="ignore")
 
 
+def _with_objects(table: pd.DataFrame, convert: Any) -> pd.DataFrame:
+    """The table with its columns of Python objects converted. The others are not copied."""
+    columns = {name: convert(c) if c.dtype == object else c for name, c in table.items()}
+    return pd.DataFrame(columns, copy=False)
+
+
 def _write_csv(table: pd.DataFrame, file: BinaryIO) -> None:
-    write_csv(table.apply(lambda c: _as_text(c) if c.dtype == object else c), file)
+    write_csv(_with_objects(table, _as_text), file)
 
 
 def _write_parquet(table: pd.DataFrame, file: BinaryIO) -> None:
@@ -125,7 +131,7 @@ def _write_parquet(table: pd.DataFrame, file: BinaryIO) -> None:
 
     # Searching results for repeats would take longer than computing them.
     repeating = list(table.select_dtypes(exclude=float))
-    table.apply(of_one_type).to_parquet(file, index=False, use_dictionary=repeating)
+    _with_objects(table, of_one_type).to_parquet(file, index=False, use_dictionary=repeating)
 
 
 def _write_latex(table: pd.DataFrame, file: BinaryIO) -> None:

@@ -69,14 +69,15 @@ def read_columns(
     def with_unit(unit: str) -> Columns:
         return {name: columns[name] for name in marks if specs[name].unit == unit}
 
-    face = next((np.nan_to_num(c.values, nan=100) for c in with_unit("face").values()), 100)
     for price in with_unit("bond price").values():
+        face = next((np.nan_to_num(c.values, nan=100) for c in with_unit("face").values()), 100)
         price.values = np.where(price.units == "%", (price.values * face).round(12), price.values)
     _check_currencies(with_unit("share price"), with_unit("exchange rate"), specs)
     for name in marks:
         values, spec = columns[name].values, specs[name]
-        for position in np.flatnonzero(~(spec.accepts(values) | np.isnan(values))):
-            columns[name].refused[position] = spec.objection(values[position])
+        if not spec.accepts_all(values):
+            for position in np.flatnonzero(~(spec.accepts(values) | np.isnan(values))):
+                columns[name].refused[position] = spec.objection(values[position])
     return columns
 
 
@@ -103,7 +104,8 @@ def _dates(
 
 def _check_currencies(prices: Columns, exchange_rates: Columns, specs: Mapping[str, Spec]) -> None:
     """Refuse a row whose share prices are, or may be, in different units."""
-    for row in np.flatnonzero(sum(column.units != "" for column in prices.values())):
+    typed = (column.units != "" for column in prices.values() if column.units.dtype == object)
+    for row in np.flatnonzero(sum(typed)):
         values = {name: column.values[row] for name, column in prices.items()}
         units = {name: prices[name].units[row] for name in prices if values[name] > 0}
         listed = ", ".join(f"{name} is in {unit}" for name, unit in units.items() if unit)

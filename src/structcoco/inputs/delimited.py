@@ -69,7 +69,7 @@ def _cells(text: str, delimiter: str, width: int) -> pd.DataFrame:
     ending = f"\n{delimiter * (width - 1)}\n"
     table = pa.csv.read_csv(
         pa.BufferReader((text + ending).encode()),
-        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**22),
         pa.csv.ParseOptions(
             delimiter=delimiter,
             newlines_in_values=True,
@@ -78,8 +78,9 @@ def _cells(text: str, delimiter: str, width: int) -> pd.DataFrame:
         ),
         pa.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
     )
-    columns = map(pc.utf8_trim_whitespace, table.columns)
-    table = pa.table([pc.if_else(pc.equal(c, ""), None, c) for c in columns], names)
+    for place, name in enumerate(names):  # One at a time, to spare memory.
+        trimmed = pc.utf8_trim_whitespace(table[name])
+        table = table.set_column(place, name, pc.if_else(pc.equal(trimmed, ""), None, trimmed))
     cells = table.to_pandas().rename(columns=int)
     cells.index = pd.RangeIndex(1, len(cells) + len(uneven) + 1).difference(list(uneven))
     if uneven:
@@ -92,4 +93,4 @@ def _cells(text: str, delimiter: str, width: int) -> pd.DataFrame:
         if swallowing.any():
             cause = "has a quotation mark that is never closed"
             raise InputError([Problem("", cause, swallowing.idxmax())])
-    return cells
+    return cells.loc[: cells.last_valid_index()]

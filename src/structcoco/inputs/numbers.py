@@ -88,6 +88,8 @@ def decimal_marks(
         raise InputError("decimal", f"must be '.' or ',', got {given!r}")
     samples = {
         name: " ".join(cell for cell in cells.dropna().head(1000) if isinstance(cell, str))
+        if cells.dtype != float
+        else ""
         for name, cells in columns.items()
     }
     proofs = {

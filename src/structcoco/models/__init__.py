@@ -40,7 +40,8 @@ class Model:
     example
         A few valid cases, each with a ``name``.
     vectorised
-        Whether `evaluate` takes whole columns at once. If not, it gets one case at a time.
+        Whether `evaluate` takes whole columns at once, and gives every output as numbers. If not,
+        it gets one case at a time.
     together
         Inputs in which rows must agree to be evaluated together. `evaluate` then takes a tuple of
         cases, and gives a list for each result, with None where it does not apply.

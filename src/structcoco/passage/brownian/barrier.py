@@ -1,6 +1,7 @@
 """Options on a lower barrier, over arrays of checked inputs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from structcoco.fields import Array, Real, check, integer, number
 from structcoco.numerics.jit import kernel
 from structcoco.passage.brownian.kernels import discounted_touch, outcomes
 from structcoco.passage.claims import BarrierClaims, Outcomes
+
+_MOST_KNOWN, _MOST_KNOWN_CASES = 6, 2**15
 
 
 @kernel
@@ -63,7 +66,18 @@ class Barrier(BarrierClaims):
         return self._apply(_all_touches, discount)[0]
 
     def _outcomes(self, measure: float, strike: Real) -> Outcomes:
-        return Outcomes(*self._apply(_all_outcomes, strike, measure))
+        """A bank's claims share a few strikes, so their outcomes are kept while they are small."""
+        key = measure, np.shape(strike), np.asarray(strike).tobytes()
+        if key in self._known:
+            return self._known[key]
+        chances = self._apply(_all_outcomes, strike, measure)
+        if len(self._known) < _MOST_KNOWN and chances[0].size <= _MOST_KNOWN_CASES:
+            self._known[key] = Outcomes(*chances)
+        return Outcomes(*chances)
+
+    @cached_property
+    def _known(self) -> dict[tuple, Outcomes]:
+        return {}
 
     def _apply(self, loop: Any, last: Real, *constants: float) -> Array:
         process = self.rate, self.dividend_yield, self.volatility, self.maturity
