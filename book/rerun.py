@@ -17,6 +17,7 @@ from structcoco.cli.main import Commands
 from structcoco.cli.notebooks import Job, Notebook, select
 from structcoco.cli.publishing import publish
 from structcoco.cli.runner import running
+from structcoco.cli.settings import check_environment
 from structcoco.locations import DATA, NOTEBOOKS, fingerprint
 
 CHAPTERS = NOTEBOOKS.parent / "book" / "chapters"
@@ -25,6 +26,7 @@ CHAPTERS = NOTEBOOKS.parent / "book" / "chapters"
 @click.group(cls=Commands)
 def main() -> None:
     """Maintain the book."""
+    check_environment()
 
 
 @main.command()

@@ -9,7 +9,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-_THREADS = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+from structcoco.numerics.blas import THREAD_SETTINGS
 
 
 @contextmanager
@@ -28,7 +28,7 @@ def local_pool(jobs: int | None, tasks: int) -> Iterator[tuple[Executor, int]]:
 
     workers = min(jobs or loky.cpu_count(), tasks)
     reader, writer = multiprocessing.Pipe(duplex=False)
-    environment = dict.fromkeys(_THREADS, "1")
+    environment = dict.fromkeys(THREAD_SETTINGS, "1")
     pool = loky.ProcessPoolExecutor(workers, initializer=_watch, initargs=[reader], env=environment)
     with pool, writer:
         with ThreadPoolExecutor() as thread:  # Only the main thread can be interrupted.

@@ -75,9 +75,7 @@ class Commands(click.Group):
             ctx.exit(1)
         except StructCocoError as error:
             click.echo(f"Error: {error}", err=True)
-            ctx.exit(
-                2 if isinstance(error, InputError) or getattr(error, "bad_input", False) else 1
-            )
+            ctx.exit(2 if isinstance(error, InputError) else 1)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

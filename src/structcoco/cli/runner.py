@@ -21,19 +21,12 @@ from nbclient.exceptions import DeadKernelError
 from tqdm import tqdm
 
 from structcoco.cli.notebooks import Job, Notebook, is_folded
-from structcoco.cli.settings import check_environment
-from structcoco.errors import StructCocoError
+from structcoco.errors import InputError, StructCocoError
 from structcoco.ledger.recorded import EXECUTED, descriptions
+from structcoco.numerics.blas import THREAD_SETTINGS
 
-_THREADS = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
-
-
-class NotebookError(StructCocoError):
-    """A cell failed. `bad_input` says whether it refused a parameter."""
-
-    def __init__(self, message: str, *, bad_input: bool = False) -> None:
-        super().__init__(message)
-        self.bad_input = bad_input
+# As in `main`, which says why.
+_COLLECT_SELDOM = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(500_000)"
 
 
 @dataclass(frozen=True)
@@ -53,11 +46,10 @@ def running(jobs: Sequence[Job], earlier: Path | None = None) -> Iterator[Iterat
     A page that summarises others waits for those that run with it. It finds the rest in the folder
     `earlier`, or else as committed.
     """
-    check_environment()
     cores = joblib.cpu_count()
     workers = max(1, min(cores, len(jobs), int(os.environ.get("STRUCTCOCO_JOBS", cores))))
     # Notebooks share the cores, unless the user has set the threads.
-    environment = dict.fromkeys(_THREADS, str(cores // workers)) | dict(os.environ)
+    environment = dict.fromkeys(THREAD_SETTINGS, str(cores // workers)) | os.environ
     kernels: list[AsyncKernelManager] = []
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     with (
@@ -106,7 +98,7 @@ def _report(run: Run) -> str:
 def _execute(
     job: Job, folder: Path, environment: Mapping[str, str], kernels: list[AsyncKernelManager]
 ) -> Run:
-    notebook, parameters = job.notebook, job.parameters
+    notebook = job.notebook
     exhibits = folder / notebook.name
     exhibits.mkdir(parents=True)
     start = time.perf_counter()
@@ -129,7 +121,7 @@ def _execute(
             executed = papermill.execute_notebook(
                 nbformat.read(notebook.path, as_version=4),
                 None,
-                parameters=dict(parameters),
+                parameters=job.parameters,
                 kernel_name="python3",
                 kernel_manager_class=OwnKernel,
                 shutdown_kernel="immediate",
@@ -137,23 +129,24 @@ def _execute(
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
+                extra_arguments=[_COLLECT_SELDOM],
             )
         except papermill.PapermillExecutionError as error:
-            raise _explain(notebook, error, injected=bool(parameters)) from None
+            raise _explain(job, error) from None
         except DeadKernelError:
-            raise NotebookError(f"{notebook.name}: its kernel died; is memory short?") from None
+            raise StructCocoError(f"{notebook.name}: its kernel died; is memory short?") from None
     target = folder / f"{notebook.name}.ipynb"
     nbformat.write(_without_run_details(executed), target)
     return Run(job, target, exhibits, time.perf_counter() - start)
 
 
-def _explain(notebook: Notebook, error: Any, *, injected: bool) -> NotebookError:
+def _explain(job: Job, error: Any) -> StructCocoError:
     # Count cells as the source notebook does: papermill inserts one after the parameters.
-    number = error.cell_index + (0 if injected else 1)
-    first_line = error.source.strip().splitlines()[0]
-    cause = error.evalue if error.ename == "InputError" else f"{error.ename}: {error.evalue}"
-    message = f"{notebook.name} failed in cell {number} ({first_line})\n{cause}"
-    return NotebookError(message, bad_input=error.ename == "InputError")
+    number = error.cell_index + (0 if job.parameters else 1)
+    where = f"{job.notebook.name} failed in cell {number} ({error.source.strip().splitlines()[0]})"
+    if error.ename == "InputError":
+        return InputError("", f"{where}\n{error.evalue}")
+    return StructCocoError(f"{where}\n{error.ename}: {error.evalue}")
 
 
 def _without_run_details(executed: Any) -> Any:

@@ -193,6 +193,11 @@ class Page:
             data = _flat(name, data, [] if as_printed else list(printed))
             described |= self._export(name, data, units)
         digest = figure_digest(figure, digits)
+        # With a layout engine, matplotlib would draw the figure once more for each format.
+        figure.dpi = 150
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         png = io.BytesIO()
         figure.savefig(png, format="png", dpi=150, metadata={"Software": None})
         picture = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": digest}
@@ -200,7 +205,6 @@ class Page:
         _show({"text/markdown": caption}, kind="caption")
         if target := exports.path(f"{name}.png"):
             target.write_bytes(png.getvalue())
-            figure.set_layout_engine("none")
             figure.savefig(target.with_suffix(".pdf"), dpi=200, metadata={"CreationDate": None})
 
     def slider(

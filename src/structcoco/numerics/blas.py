@@ -8,6 +8,9 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+THREAD_SETTINGS = "NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
+"""The variables by which a new process is given its share of the cores."""
+
 _lock = threading.Lock()
 _holders: set[object] = set()
 _limit = ExitStack()
