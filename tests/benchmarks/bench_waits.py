@@ -11,6 +11,7 @@ from pathlib import Path
 from structcoco.cli.notebooks import select
 from structcoco.models import MODEL_NAMES
 from tests.benchmarks.harness import Wait
+from tests.reruns.test_parameters import listed
 
 STRUCTCOCO = Path(sys.executable).with_name("structcoco")
 
@@ -43,20 +44,34 @@ def bench_commands():
             yield Wait(f"structcoco {command}", first, statistics.median(later), unit(folder))
 
 
+def changes(notebook, folder):
+    """Pairs of parameters to rerun with. They differ, so that the second has work to do too."""
+    for name, default in notebook.defaults.items():
+        if type(default) is float and default:
+            yield [(name, default * 1.01), (name, default * 1.02)]
+    others = [
+        (name, value(folder) if callable(value) else value)
+        for name in notebook.defaults
+        if not listed(notebook, "WITH", name, {})
+        and (value := listed(notebook, "CHANGES", name, None)) is not None
+    ]
+    if others:
+        yield [others[0], others[:2][-1]]
+
+
 def bench_notebooks():
-    """Each notebook with a parameter moved a little, and then moved again, so none is cached."""
+    """Each notebook that has a parameter: on a new install, and then once more."""
     for notebook in sorted(select(None), key=lambda notebook: notebook.name):
-        numbers = {k: x for k, x in notebook.defaults.items() if type(x) is float and x}
-        for name, default in numbers.items():
-            with tempfile.TemporaryDirectory() as folder:
-                command = STRUCTCOCO, "reproduce", notebook.name, "-p", name
-                try:
-                    first, later = (
-                        seconds(folder, *command, str(default * x)) for x in (1.01, 1.02)
-                    )
-                except subprocess.CalledProcessError as error:
-                    if error.returncode != 2:
-                        raise
-                    continue  # The page refused this change, so the next parameter is tried.
-                yield Wait(f"structcoco reproduce {notebook.name}", first, later, unit(folder))
-                break
+        with tempfile.TemporaryDirectory() as files:
+            for pair in changes(notebook, Path(files)):
+                command = STRUCTCOCO, "reproduce", notebook.name, "-p"
+                with tempfile.TemporaryDirectory() as folder:
+                    try:
+                        first, later = (seconds(folder, *command, k, str(x)) for k, x in pair)
+                    except subprocess.CalledProcessError as error:
+                        if error.returncode != 2:
+                            raise
+                        continue  # The page refused this change, so the next one is tried.
+                    work = f"structcoco reproduce {notebook.name}"
+                    yield Wait(work, first, later, unit(folder))
+                    break

@@ -38,7 +38,8 @@ def kernel(function: Function) -> Function:
     """Compile with numba on first use, without the GIL and without ``fastmath``.
 
     The kernels of `numerics`, `passage` and `models` are cached on disk. Division by zero follows
-    NumPy, so callers check that results are finite.
+    NumPy, so callers check that results are finite. For a quick first use, write ``x**2.0`` and let
+    the caller allocate: numba would first compile its integer power, and its allocator.
     """
     source = Path(function.__code__.co_filename)
     with _lock:

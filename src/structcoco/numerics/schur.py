@@ -51,7 +51,7 @@ def _order(s: Complex, t: Complex, z: Complex, triangle: Complex) -> bool:
     real, rank = np.empty(size), np.empty(size)
     for i in range(size):
         # The real part on the Riemann sphere keeps its sign, and is zero for an infinite root.
-        real[i] = (s[i, i] * t[i, i].conjugate()).real / (abs(s[i, i]) ** 2 + abs(t[i, i]) ** 2)
+        real[i] = (s[i, i] * t[i, i].conjugate()).real / (abs(s[i, i]) ** 2.0 + abs(t[i, i]) ** 2.0)
         rank[i] = math.inf
     for _ in range(count):
         best = 0

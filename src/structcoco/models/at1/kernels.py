@@ -142,7 +142,7 @@ def share_positive(excess: Array, shares: Array) -> None:
             end = crossing(excess, i)
         elif excess[i] <= 0 < excess[i + 1]:
             start = crossing(excess, i)
-        shares[i + 1] = (end**2 - start**2) / 2
+        shares[i + 1] = (end**2.0 - start**2.0) / 2
         shares[i] += end - start - shares[i + 1]
     shares[0] *= 2
     shares[-1] *= 2

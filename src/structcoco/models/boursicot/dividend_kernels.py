@@ -18,16 +18,13 @@ _NOTHING, _INTERIOR, _BREAK_EVEN, _WHOLE_RETURN = 0, 1, 2, 3
 
 
 @subroutine
-def _cubics(values: Array) -> Array:
-    """For each cell, the interpolant's coefficients in the position within the cell."""
-    n = values.size - 1
-    result = np.zeros((n, 4))
-    for cell in range(n):
-        first = stencil(float(cell), n)[0]
+def _fill_cubics(values: Array, cubics: Array) -> None:
+    """Add, for each cell, the interpolant's coefficients in the position within the cell."""
+    for cell in range(len(cubics)):
+        first = stencil(float(cell), len(cubics))[0]
         for power in range(4):
             for j in range(4):
-                result[cell, power] += _TO_CUBIC[cell - first, power, j] * values[first + j]
-    return result
+                cubics[cell, power] += _TO_CUBIC[cell - first, power, j] * values[first + j]
 
 
 @subroutine
@@ -88,20 +85,34 @@ def _decide(cubics: Array, ratio: float, limits: Limits, before: bool) -> tuple[
     return dividend, value, _WHOLE_RETURN if cap == mean else _BREAK_EVEN
 
 
-@kernel
 def choose(
     continuation: Array, ratios: Array, limits: Limits, before: bool, at_nodes: bool
-) -> tuple[Array, Array]:
-    """The best dividend at each ratio, and the value per unit of assets before the dividend.
+) -> Array:
+    """Two rows: the best dividend at each ratio, and the value per unit of assets before the dividend.
 
     With `at_nodes` the ratios are the grid, and the values are those to integrate. They have a
     kink where the dividend meets a bound and, under the paper's objective, a jump where it jumps.
     Each such break is found by bisection, and what the cubics miss around it is integrated and
     added to the nearest nodes. That removes the grid's leading error and the cycles it causes.
     """
-    cubics, span = _cubics(continuation), limits[0]
-    n = len(cubics)
-    dividends, values, kinds, missed = np.zeros((4, ratios.size))
+    cubics, rows = np.zeros((continuation.size - 1, 4)), np.zeros((4, ratios.size))
+    _choose(continuation, ratios, limits, before, at_nodes, cubics, rows)
+    return rows[:2]
+
+
+@kernel
+def _choose(
+    continuation: Array,
+    ratios: Array,
+    limits: Limits,
+    before: bool,
+    at_nodes: bool,
+    cubics: Array,
+    rows: Array,
+) -> None:
+    _fill_cubics(continuation, cubics)
+    n, span = len(cubics), limits[0]
+    dividends, values, kinds, missed = rows[0], rows[1], rows[2], rows[3]
     for i in range(ratios.size):
         dividends[i], values[i], kinds[i] = _decide(cubics, ratios[i], limits, before)
     for cell in range(2, n - 2 if at_nodes else 0):
@@ -128,4 +139,3 @@ def choose(
             left, kind = right, next_kind
     for i in range(ratios.size):
         values[i] += missed[i]
-    return dividends, values

@@ -68,9 +68,7 @@ class Regime:
             inside = part if at_nodes else (low < ratios) & (ratios <= span.top)
             limits = (span, min(self.break_even, span.top), self.bank.expected_return)
             low = span.top
-            result[0, inside], result[1, inside] = choose(
-                continuation[part], ratios[inside], limits, before, at_nodes
-            )
+            result[:, inside] = choose(continuation[part], ratios[inside], limits, before, at_nodes)
         return result
 
     def value(self, continuation: Array, ratios: Array) -> Array:
@@ -154,7 +152,7 @@ class Grid:
         after = (1 + dividends) * self.nodes
         rows = np.zeros((after.size, after.size))
         for span, part in self.regime.pieces(self.cells):
-            rows[part, part] = kernels.interpolation_rows(after[part], span, after[part].size - 1)
+            kernels.interpolation_rows(after[part], span, rows[part, part])
         return self.transition @ (rows / (1 + dividends[:, None]))
 
     def perpetuity(self, bond: Array) -> Array:

@@ -47,7 +47,7 @@ def position(ratio: float, span: Span, n: int) -> float:
 @subroutine
 def ratio_at(at: float, span: Span, n: int) -> float:
     """The debt ratio at a position."""
-    return span.top - (span.top - span.low) * (1 - at / n) ** 2
+    return span.top - (span.top - span.low) * (1 - at / n) ** 2.0
 
 
 @subroutine
@@ -107,7 +107,7 @@ def transition_rows(
                     right, cell = max(edge, left), cell - 1
             for k in range(_NODES.size):
                 shock = left + 0.5 * (right - left) * (1 + _NODES[k])
-                exponent = p.lambda_d + 0.5 * (shock / sigma) ** 2
+                exponent = p.lambda_d + 0.5 * (shock / sigma) ** 2.0
                 if risky:
                     exponent += math.exp(log_intensity(default, shock))
                 mass = _WEIGHTS[k] * (right - left) * (assets + shock) / (2 * sigma * ROOT_TWO_PI)
@@ -124,11 +124,10 @@ def transition_rows(
 
 
 @kernel
-def interpolation_rows(ratios: Array, span: Span, n: int) -> Array:
-    """Weights that turn f at the nodes into f at each of the ratios."""
-    rows = np.zeros((ratios.size, n + 1))
+def interpolation_rows(ratios: Array, span: Span, rows: Array) -> None:
+    """Fill in the weights that turn f at the nodes into f at each of the ratios."""
+    n = rows.shape[1] - 1
     for i in range(ratios.size):
         first, weights = stencil(position(ratios[i], span, n), n)
         for j in range(4):
             rows[i, first + j] = weights[j]
-    return rows

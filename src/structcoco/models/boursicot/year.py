@@ -46,8 +46,9 @@ def float_if_scalar(values: Array) -> Real:
 def coupons_or_nan(bank: Bank, x: Array, with_coco: bool) -> tuple[Array, Array]:
     """b and c, with NaN where they do not exist."""
     sigma = bank.asset_volatility if bank.coupon_method == "exact" else 0.0
-    bond, coco = solve_coupons(terms(bank), x.flatten(), sigma, with_coco)
-    return bond.reshape(x.shape), coco.reshape(x.shape)
+    bond, coco = np.empty(x.shape), np.empty(x.shape)
+    solve_coupons(terms(bank), x.flatten(), sigma, with_coco, bond.ravel(), coco.ravel())
+    return bond, coco
 
 
 def last_true(holds: Callable[[Array], ArrayLike], high: float) -> float:
@@ -246,10 +247,10 @@ def _probability(bank: Bank, debt_ratio: ArrayLike | None, measure: str, convert
     mean = bank.expected_return if check("measure", measure, _MEASURE) == "physical" else bank.rate
     x = ratios(bank, debt_ratio)
     bond, coco = coupons(bank, x, converts and bank.coco_share > 0)
-    chances = probabilities(
-        terms(bank), x.flatten(), bond.ravel(), coco.ravel(), mean, bank.asset_volatility, converts
-    )
-    return float_if_scalar(chances.reshape(x.shape))
+    chances = np.empty(x.shape)
+    cases = x.flatten(), bond.ravel(), coco.ravel()
+    probabilities(terms(bank), *cases, mean, bank.asset_volatility, converts, chances.ravel())
+    return float_if_scalar(chances)
 
 
 def default_probability(

@@ -115,7 +115,7 @@ def event_probability(moving: Hazard, other: Hazard, sigma: float) -> tuple[floa
         width = min(width, 2 * sigma)
         for k in range(_NODES.size):
             shock = left + 0.5 * width * (1 + _NODES[k])
-            mass = _WEIGHTS[k] * width * math.exp(-0.5 * (shock / sigma) ** 2)
+            mass = _WEIGHTS[k] * width * math.exp(-0.5 * (shock / sigma) ** 2.0)
             mass /= 2 * sigma * ROOT_TWO_PI
             first = math.exp(log_intensity(moving, shock))
             change = math.expm1(-first - math.exp(log_intensity(other, shock)))
@@ -139,9 +139,9 @@ def _bond_coupon(p: Terms, x: float, sigma: float) -> tuple[float, float]:
         event, slope = event_probability(default_hazard(p, x, b, p.r), NEVER, sigma)
         survival = base * (1 - event)
         fall = base * slope * (1 - p.y) * p.z * x
-        if survival < _LEAST_SURVIVAL or loss * fall >= survival**2:
+        if survival < _LEAST_SURVIVAL or loss * fall >= survival**2.0:
             break
-        step = (p.r + loss * (1 / survival - 1) - b) / (1 - loss * fall / survival**2)
+        step = (p.r + loss * (1 / survival - 1) - b) / (1 - loss * fall / survival**2.0)
         b += step
         if step < 1e-10:
             return b, survival - fall * step
@@ -209,27 +209,32 @@ def _coco_coupon(p: Terms, x: float, b: float, survival: float, sigma: float) ->
 
 
 @kernel
-def solve_coupons(p: Terms, ratios: Array, sigma: float, with_coco: bool) -> tuple[Array, Array]:
-    """b and c at each debt ratio. Without `with_coco`, c is 0."""
-    bond, coco = np.zeros(ratios.size), np.zeros(ratios.size)
+def solve_coupons(
+    p: Terms, ratios: Array, sigma: float, with_coco: bool, bond: Array, coco: Array
+) -> None:
+    """Fill in b and c at each debt ratio. Without `with_coco`, c is 0."""
     for i in range(ratios.size):
         bond[i], survival = _bond_coupon(p, ratios[i], sigma)
         if math.isnan(survival):
             coco[i] = math.nan
-        elif with_coco:
-            coco[i] = _coco_coupon(p, ratios[i], bond[i], survival, sigma)
-    return bond, coco
+        else:
+            coco[i] = _coco_coupon(p, ratios[i], bond[i], survival, sigma) if with_coco else 0.0
 
 
 @kernel
 def probabilities(
-    p: Terms, ratios: Array, bond: Array, coco: Array, mean: float, sigma: float, converts: bool
-) -> Array:
-    """The one-year probability of default or, if `converts`, of conversion or default."""
-    result = np.zeros(ratios.size)
+    p: Terms,
+    ratios: Array,
+    bond: Array,
+    coco: Array,
+    mean: float,
+    sigma: float,
+    converts: bool,
+    chances: Array,
+) -> None:
+    """Fill in the one-year probability of default or, if `converts`, of conversion or default."""
     for i in range(ratios.size):
         x = ratios[i]
         other = conversion_hazard(p, x, bond[i], coco[i], mean) if converts else NEVER
         event = event_probability(default_hazard(p, x, bond[i], mean), other, sigma)[0]
-        result[i] = event - math.expm1(-p.lambda_d) * (1 - event)
-    return result
+        chances[i] = event - math.expm1(-p.lambda_d) * (1 - event)

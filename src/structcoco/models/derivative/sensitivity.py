@@ -123,7 +123,7 @@ def _credit_loop(c: Contracts, slope: Array, bend: Array, vega: Array, rho: Arra
             duration += date * value
             convexity += date * date * value
         slope[i] -= duration * loss * hit.by_distance
-        bend[i] += (convexity * loss - duration) * loss * hit.by_distance**2
+        bend[i] += (convexity * loss - duration) * loss * hit.by_distance**2.0
         bend[i] -= duration * loss * hit.by_distance_twice
         vega[i] -= duration * loss * (hit.by_volatility - sigma * hit.by_drift)
         rho[i] -= duration * (1 - c.fraction[i] * c.converted[i] + loss * hit.by_drift)

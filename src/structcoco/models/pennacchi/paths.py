@@ -58,7 +58,7 @@ def _rate_near_zero(mean: float, variance: float, normal: float) -> float:
     psi = variance / (mean * mean)
     if psi <= 1.5:
         b2 = 2 / psi - 1 + math.sqrt(2 / psi * (2 / psi - 1))
-        return mean / (1 + b2) * (math.sqrt(b2) + normal) ** 2
+        return mean / (1 + b2) * (math.sqrt(b2) + normal) ** 2.0
     positive, tail = 2 / (psi + 1), normal_cdf(-normal)
     return mean / positive * math.log(positive / tail) if tail < positive else 0.0
 
@@ -72,7 +72,7 @@ def _threshold(b: float, s: Scheme) -> float:
 def _put(ratio: float, s: Scheme) -> float:
     """E[(1 − ratio·Y)⁺] for one jump Y."""
     d = (math.log(ratio) + s.jump_mean) / s.jump_volatility
-    mean = math.exp(s.jump_mean + 0.5 * s.jump_volatility**2)
+    mean = math.exp(s.jump_mean + 0.5 * s.jump_volatility**2.0)
     return normal_cdf(-d) - ratio * mean * normal_cdf(-d - s.jump_volatility)
 
 
@@ -171,7 +171,7 @@ def _settle(
             state[RATIO, i] = level
             return True
     while state[NEXT_JUMP, i] <= step * s.dt:
-        _jump(state, i, (step / s.steps) ** 2, generator.standard_normal(), s)
+        _jump(state, i, (step / s.steps) ** 2.0, generator.standard_normal(), s)
         state[NEXT_JUMP, i] += generator.standard_exponential() / s.intensity
         if watched and state[RATIO, i] <= level:
             return True
@@ -203,7 +203,7 @@ def run(generator: np.random.Generator, count: int, s: Scheme, premiums: Array) 
             rate_normals[i] = generator.standard_normal()
         for i in range(live):
             before[i] = xs[i] / _threshold(bs[i], s)
-        _diffuse(state, work, live, (step / s.steps) ** 2, s, premiums)
+        _diffuse(state, work, live, (step / s.steps) ** 2.0, s, premiums)
         for i in range(live):
             gap = xs[i] - _threshold(bs[i], s)
             close = (before[i] - 1) * gap < near * before[i] * xs[i]

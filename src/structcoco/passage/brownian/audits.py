@@ -61,7 +61,7 @@ def _advance(
             z = (y - points[i] - drift) / deviation
             if z < -_REACH:
                 break
-            clearance = 2 * (points[i] - floor) * (y - floor) / deviation**2
+            clearance = 2 * (points[i] - floor) * (y - floor) / deviation**2.0
             stays = -math.expm1(-clearance) if clearance < 37 else 1.0
             density[j] += masses[i] * math.exp(-0.5 * z * z) * stays
     return density / (deviation * math.sqrt(2 * math.pi))

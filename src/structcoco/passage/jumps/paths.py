@@ -53,7 +53,7 @@ def sample_exits(
             if end <= 0.0 or variance * random.standard_exponential() > 2.0 * x * end:
                 # Michael, Schucany and Haas's draw of time left over time gone, as a sum.
                 ratio = abs(end) / x
-                half = 0.5 * variance * (random.standard_normal() / x) ** 2
+                half = 0.5 * variance * (random.standard_normal() / x) ** 2.0
                 odds = ratio + half + math.sqrt(half * (half + 2.0 * ratio))
                 if random.random() * (odds + ratio) > odds:
                     odds = ratio * ratio / odds

@@ -97,9 +97,9 @@ def _chernoff(
     least = math.inf
     for extra in _TILTS:
         tilt = 1.0 + extra if direction > 0.0 else -extra
-        exponent = tilt * mean + (tilt * deviation) ** 2 / 2.0
+        exponent = tilt * mean + (tilt * deviation) ** 2.0 / 2.0
         if exponent > 200.0:  # Larger tilts only overflow.
             break
-        growth = tilt * drift + (tilt * sigma) ** 2 / 2.0 + intensity * math.expm1(exponent)
+        growth = tilt * drift + (tilt * sigma) ** 2.0 / 2.0 + intensity * math.expm1(exponent)
         least = min(least, (max(growth, floor) * years + log_odds) / extra)
     return least

@@ -24,7 +24,7 @@ def _two_terms(
     large = (speed + abs(drift)) / variance
     small = 2.0 * discount / (large * variance) if large > 0.0 else 0.0
     decay, growth = (large, small) if drift > 0.0 else (small, large)
-    log_peak = -discount * t - 0.5 * ((x + drift * t) / deviation) ** 2
+    log_peak = -discount * t - 0.5 * ((x + drift * t) / deviation) ** 2.0
     early = scaled_normal_cdf((speed * t - x) / deviation, -x * decay, log_peak)
     late = scaled_normal_cdf(-(speed * t + x) / deviation, x * growth, log_peak)
     return early, late, decay, growth, PEAK * math.exp(log_peak) / deviation, speed
@@ -57,5 +57,5 @@ def ramp(x: float, drift: float, sigma: float, t: float, discount: float) -> tup
 def surviving_density(x: float, start: float, drift: float, sigma: float, t: float) -> float:
     """The density at x, after t, of the paths that have not touched."""
     variance = sigma * sigma * t
-    free = PEAK * math.exp(-0.5 * (x - start - drift * t) ** 2 / variance) / math.sqrt(variance)
+    free = PEAK * math.exp(-0.5 * (x - start - drift * t) ** 2.0 / variance) / math.sqrt(variance)
     return -free * math.expm1(-2.0 * start * x / variance)
