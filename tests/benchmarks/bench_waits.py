@@ -45,7 +45,7 @@ def bench_commands():
 
 
 def changes(notebook, folder):
-    """Pairs of parameters to rerun with. They differ, so that the second has work to do too."""
+    """Pairs of parameters to rerun with. They differ, unless the page has only one to change."""
     for name, default in notebook.defaults.items():
         if type(default) is float and default:
             yield [(name, default * 1.01), (name, default * 1.02)]
