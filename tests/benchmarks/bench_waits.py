@@ -6,7 +6,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
+
+import pytest
 
 from structcoco.cli.notebooks import select
 from structcoco.models import MODEL_NAMES
@@ -49,14 +52,15 @@ def changes(notebook, folder):
     for name, default in notebook.defaults.items():
         if type(default) is float and default:
             yield [(name, default * 1.01), (name, default * 1.02)]
-    others = [
-        (name, value(folder) if callable(value) else value)
-        for name in notebook.defaults
-        if not listed(notebook, "WITH", name, {})
-        and (value := listed(notebook, "CHANGES", name, None)) is not None
-    ]
-    if others:
-        yield [others[0], others[:2][-1]]
+    with suppress(pytest.skip.Exception):  # Some changes need the outside data.
+        others = [
+            (name, value(folder) if callable(value) else value)
+            for name in notebook.defaults
+            if not listed(notebook, "WITH", name, {})
+            and (value := listed(notebook, "CHANGES", name, None)) is not None
+        ]
+        if others:
+            yield [others[0], others[:2][-1]]
 
 
 def bench_notebooks():
