@@ -1,5 +1,6 @@
 """The book's Sphinx extension: notebook layout, generated pages and a few theme repairs."""
 
+import gc
 import re
 import zlib
 from importlib.util import find_spec
@@ -71,6 +72,7 @@ def _keep_colons(app: Sphinx, what: str, name: str, _: Any, options: Any, lines:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
+    gc.set_threshold(500_000)  # The collector would walk every page's tree, again and again.
     app.connect("config-inited", _configure, priority=900)
     app.connect("source-read", notebook_pages.lay_out)
     app.connect("doctree-read", notebook_pages.note_symbols)

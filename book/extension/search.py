@@ -40,7 +40,10 @@ def write_index(app: Sphinx, error: Exception | None) -> None:
 
 def _entries(app: Sphinx, page: str) -> Iterator[dict[str, str]]:
     html = Path(app.outdir, f"{page}.html").read_text(encoding="utf-8")
-    article = BeautifulSoup(re.search("<article.*</article>", html, re.DOTALL)[0], "html.parser")
+    html = re.search("<article.*</article>", html, re.DOTALL)[0]
+    # The colours of code are most of a page's tags, and would take most of the time.
+    html = re.sub("(?s)<pre>.*?</pre>", lambda code: re.sub("</?span.*?>", "", code[0]), html)
+    article = BeautifulSoup(html, "html.parser")
     for unread in article.select(_UNREAD):
         unread.decompose()
     chapter = app.env.titles.get(f"{page.rpartition('/')[0]}/index")
@@ -69,6 +72,6 @@ def _entries(app: Sphinx, page: str) -> Iterator[dict[str, str]]:
 
 
 def _text(tag: Tag) -> str:
-    for cell in tag.select("td, th"):
+    for cell in tag.find_all(["td", "th"]):
         cell.append(" ")
     return " ".join(re.sub(r"\\\[.*?\\\]|\\[()]", "", tag.get_text(), flags=re.DOTALL).split())
