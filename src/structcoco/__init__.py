@@ -13,7 +13,7 @@ from structcoco.errors import (
 if TYPE_CHECKING:
     from structcoco.batch.api import calibrate, compare, example, value
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "ConvergenceError",

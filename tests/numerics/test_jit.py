@@ -60,6 +60,22 @@ def test_an_edit_recompiles_if_a_kernel_could_reach_it(package):
         assert run(package)[0] == expected
 
 
+def test_a_cached_kernel_runs_without_the_compiler_which_still_works_later(package):
+    source = HEAD + "import numpy as np\n@kernel\ndef ones(n):\n    return np.ones(2) * n\n"
+    (package / "models/array.py").write_text(source)
+    program = (
+        "import sys; from structcoco.models.array import ones; "
+        "print(ones(3), 'numba.np.arraymath' in sys.modules, ones(float(sys.argv[1]) or 1))"
+    )
+
+    def printed(number):
+        command = [sys.executable, "-B", "-c", program, number]
+        return subprocess.check_output(command, cwd=package.parent, text=True).strip()
+
+    assert printed("0") == "[3. 3.] True [1. 1.]"
+    assert printed("0.5") == "[3. 3.] False [0.5 0.5]"
+
+
 def test_the_users_cache_folder_is_used_and_their_setting_is_kept(package, tmp_path):
     folder = tmp_path / "mine"
     assert run(package, NUMBA_CACHE_DIR=str(folder))[0] == f"2 compiled {folder}"

@@ -117,10 +117,6 @@ def _with_objects(table: pd.DataFrame, convert: Any) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def _write_csv(table: pd.DataFrame, file: BinaryIO) -> None:
-    write_csv(_with_objects(table, _as_text), file)
-
-
 def _write_parquet(table: pd.DataFrame, file: BinaryIO) -> None:
     def of_one_type(column: pd.Series) -> pd.Series:
         """A column that mixes types, as a worksheet's can, becomes text."""
@@ -182,7 +178,7 @@ def _for_excel(cell: Any) -> Any:
 
 
 _WRITERS: dict[str, Any] = {
-    ".csv": _write_csv,
+    ".csv": lambda table, file: write_csv(_with_objects(table, _as_text), file),
     ".xlsx": _write_xlsx,
     ".parquet": _write_parquet,
     ".json": lambda table, file: file.writelines(map(str.encode, json_lines(table))),

@@ -25,9 +25,6 @@ from structcoco.errors import InputError, StructCocoError
 from structcoco.ledger.recorded import EXECUTED, descriptions
 from structcoco.numerics.blas import THREAD_SETTINGS
 
-# As in `main`, which says why.
-_COLLECT_SELDOM = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(500_000)"
-
 
 @dataclass(frozen=True)
 class Run:
@@ -129,7 +126,8 @@ def _execute(
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
-                extra_arguments=[_COLLECT_SELDOM],
+                # Garbage is seldom collected, for the reason that `main` gives.
+                extra_arguments=["--IPKernelApp.exec_lines=__import__('gc').set_threshold(500000)"],
             )
         except papermill.PapermillExecutionError as error:
             raise _explain(job, error) from None

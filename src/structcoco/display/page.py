@@ -59,10 +59,14 @@ class Page:
         self._unchanged = True
         self._warnings: list[str] = []
         self._last_exhibit = ""
-        self._check_inputs()
+        _ = self.as_printed  # A page that starts from other inputs says so first.
 
-    def _check_inputs(self) -> bool:
-        """Once an input has changed, later results may rest on it, even if it changes back."""
+    @property
+    def as_printed(self) -> bool:
+        """Whether the inputs are still the book's own.
+
+        Once an input has changed, later results may rest on it, even if it changes back.
+        """
         if self._unchanged and not self._test():
             self._unchanged = False
             self.text(
@@ -70,11 +74,6 @@ class Page:
                 "They are not compared with anything that it prints."
             )
         return self._unchanged
-
-    @property
-    def as_printed(self) -> bool:
-        """Whether the inputs are still the book's own."""
-        return self._check_inputs()
 
     def text(self, markdown: str) -> None:
         """Prose with computed numbers, which holds for any parameters."""
@@ -140,12 +139,11 @@ class Page:
         shown = frame if layout is None else _flat(name, layout, hidden)
         table = replace(
             TextTable.of(shown, formats or {}, missing),
+            header=list(map(str, exports.with_units(frame, units) if layout is None else shown)),
             stand_ins=frozenset(stand_ins),
             symbols=symbols or {},
             links=links or {},
         )
-        if layout is None:
-            table = replace(table, header=list(map(str, exports.with_units(frame, units))))
         caption = self._caption(name, caption, as_printed)
         described |= self._export(name, frame, units)
         _show({"text/markdown": caption}, kind="caption")

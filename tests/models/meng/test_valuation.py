@@ -158,6 +158,12 @@ def test_any_diffusion_is_finite_bounded_and_free_of_the_unit(cushion, unit, **c
     assert scaled.share_price == pytest.approx(result.share_price, rel=1e-6, abs=1e-6)
 
 
+@pytest.mark.parametrize("seed", [543, 805, 936])
+def test_a_call_that_settles_before_the_other_results_is_still_within_the_tolerance(seed):
+    bank = any_bank(seed)
+    assert value(bank).call_price == pytest.approx(on_mesh(bank, 4)["call_price"], rel=1e-4)
+
+
 @settings(max_examples=60)
 @given(seed=st.integers(10**6, 10**9), unit=st.floats(1e-6, 1e9))
 def test_any_bank_with_jumps_settles_within_bounds_and_is_free_of_the_unit(seed, unit):

@@ -134,6 +134,17 @@ def test_the_par_coupon_gives_par_or_says_why_not():
         par_coupon(THESIS.replace(asset_to_deposits=THESIS.conversion_threshold + 1e-5))
 
 
+def test_a_first_grid_that_misleads_does_not_move_the_par_coupon(monkeypatch):
+    usual = par_coupon(DRAFT)
+
+    def misleading(equation, tolerance):
+        price, error = solver.first_guess(equation, tolerance)
+        return 1.01 + (price - 1) / 5, error
+
+    monkeypatch.setattr("structcoco.models.pennacchi.valuation.first_guess", misleading)
+    assert par_coupon(DRAFT) == pytest.approx(usual, abs=1e-5)
+
+
 def test_a_table_gives_a_note_where_a_result_does_not_exist():
     table = structcoco.value("pennacchi", [DRAFT.replace(asset_to_deposits=1.02).as_dict()])
     assert table["price"][0] == pytest.approx(50) and table["conversion_probability"][0] == 1

@@ -111,3 +111,11 @@ def test_the_four_options_make_a_forward(barrier, strike, log_volatility, rate, 
 def test_bad_elements_are_named():
     with pytest.raises(InputError, match="row 1, volatility: must be at least 0"):
         Barrier(spot=100, barrier=80, volatility=[0.2, -0.2], rate=0, maturity=1)
+
+
+def test_one_asset_asked_about_many_strikes_answers_as_a_new_one_does():
+    asset = Barrier(spot=[100, 93], barrier=81, volatility=0.23, rate=0.03, maturity=2)
+    strikes = [85, [85, 85], [[85], [85]], [85, 97], 104, 85, 97, [[85], [85]]]
+    for strike, claim in itertools.product(strikes, ["down_out_call", "down_in_put"]):
+        expected = getattr(asset.replace(), claim)(strike)
+        np.testing.assert_array_equal(getattr(asset, claim)(strike), expected, strict=True)

@@ -39,10 +39,13 @@ def test_a_file_takes_the_place_of_the_five_banks(row, bank, tmp_path):
         load_banks(path)
 
 
-def test_sharing_solutions_between_mappings_changes_none(bank):
+def test_sharing_solutions_between_mappings_changes_none(bank, monkeypatch, tmp_path):
+    monkeypatch.setenv("STRUCTCOCO_CACHE", str(tmp_path))
     choices = {"deposit_reversion": [0, 0.4], "crisis_variance": [2, 7]}
     models = ["meng", "pennacchi", "le-courtois-su"]
-    table = survey.__wrapped__(bank, models, choices)
+    table = survey(bank, models, choices)
+    assert survey(bank.replace(crisis_variance=3), models, choices).equals(table)
+    assert len(list(tmp_path.rglob("output.pkl"))) == 1
     for (reversion, variance), spreads in table.iterrows():
         one = bank.replace(deposit_reversion=reversion, crisis_variance=variance)
         assert spreads.to_dict() == {model: dated_spread(one, model) for model in models}

@@ -88,7 +88,7 @@ def _decide(cubics: Array, ratio: float, limits: Limits, before: bool) -> tuple[
 def choose(
     continuation: Array, ratios: Array, limits: Limits, before: bool, at_nodes: bool
 ) -> Array:
-    """Two rows: the best dividend at each ratio, and the value per unit of assets before the dividend.
+    """Two rows: the best dividend at each ratio, and the value per unit of assets before it.
 
     With `at_nodes` the ratios are the grid, and the values are those to integrate. They have a
     kink where the dividend meets a bound and, under the paper's objective, a jump where it jumps.

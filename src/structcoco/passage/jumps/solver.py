@@ -33,10 +33,11 @@ from structcoco.passage.jumps.unjumped import surviving_density, touch
 LEVELS = 8
 """The finest level. Each level cuts the error about tenfold."""
 MAX_MEGABYTES = 640
-"""For one propagator. That is about 2,000 unknowns, which take some seconds."""
+"""For one propagator, if every tile were used. That is about 2,000 unknowns."""
 _NEVER = 1e-11
 """With a smaller chance of passing, Merton's law is more accurate than the mesh's."""
 _ROUNDING = 1e-18
+"""The most that the entries dropped from the exponentials may add up to."""
 _LEAST = 1e-100
 """Smaller entries are always dropped, since their products would be subnormal, and so very slow."""
 
@@ -139,7 +140,7 @@ class Passage:
         self.exit_edges = below = mesh.mesh_below(mean - reach * deviation, kinks, level)
         self.size = order * (edges.size - 1)
         if 16e-6 * self.size**2 * self.steps.lengths > MAX_MEGABYTES:
-            raise ConvergenceError(f"the mesh would need more than {MAX_MEGABYTES} MB")
+            raise ConvergenceError(f"the mesh could need more than {MAX_MEGABYTES} MB")
         self.exit_points = np.zeros(order * (below.size - 1) + 1)
         self.exit_points[:-1] = gauss_panels(below, order)[0].ravel()
         slope = generator.derivative_matrix(edges, order)
@@ -165,7 +166,7 @@ class Passage:
         Parameters
         ----------
         payoffs
-            Maps an array of points at or below 0 to a row for each payoff.
+            Maps an array of points at or below 0 to a row for each payoff, in units of about 1.
 
         Returns
         -------

@@ -150,7 +150,8 @@ def survey(bank: Bank, models: list[str], choices: dict[str, list[float]]) -> pd
         A row for each combination, and a column for each model.
     """
     # The bank's own values of the choices play no part, so they are no part of the key on disk.
-    return _survey(bank.replace(**{name: choices[name][0] for name in choices}), models, choices)
+    first = {name: values[0] for name, values in choices.items() if len(values)}
+    return _survey(bank.replace(**first), models, choices)
 
 
 @cached
