@@ -87,10 +87,11 @@ class Default:
 
 def quotes(bank: Bank, level: int, wanted: Collection[str]) -> dict[str, float]:
     """Every result on one mesh. The volatility and the call are computed only if wanted."""
-    from_returns = "equity_volatility" in wanted and bank.volatility_estimator != "instantaneous"
-    if from_returns:
+    estimated = bank.volatility_estimator != "instantaneous"
+    if estimated:
         # That estimator magnifies errors on early dates, which the coarsest mesh cannot follow.
         level += 1
+    if from_returns := estimated and "equity_volatility" in wanted:
         default = Default(bank, level, terminal.shortest_step(bank, level), final_density=True)
     else:
         default = Default(bank, level)

@@ -118,23 +118,23 @@ def converged_results(
     instantaneous = bank.volatility_estimator == "instantaneous"
     if not bank.process.intensity and not bank.has_coco and instantaneous:
         return on_mesh(bank, 4, wanted), 0.0
-    coarse, call_error = on_mesh(bank, 0, wanted), 0.0
+    costly = ["call_price"] if instantaneous else ["call_price", "equity_volatility"]
+    results, error = on_mesh(bank, 0, wanted), 0.0
     earlier: dict[str, float] = {}
-    settled: dict[str, float] = {}
     for level in range(1, LEVELS + 1):
         fine = on_mesh(bank, level, wanted)
         if not math.isfinite(fine["equity"]):
             raise ConvergenceError("the solver overflowed: the inputs are too extreme")
-        changes = _changes(bank, coarse, fine)
+        changes = _changes(bank, results, fine)
         change = max(changes.values())
+        results |= fine
         if _settled(change, max(earlier.values(), default=0.0), tolerance):
-            return fine | settled, max(change, call_error)
-        # The call costs the most, so once it has settled, finer meshes leave it out.
-        call_changes = changes.get("call_price", math.inf), earlier.get("call_price", math.inf)
-        if _settled(*call_changes, tolerance):
-            settled["call_price"], call_error = fine["call_price"], call_changes[0]
-            wanted = set(wanted) - {"call_price"}
-        coarse, earlier = fine, changes
+            return results, max(change, error)
+        # Once a costly result has settled, finer meshes leave it out.
+        for name in costly:
+            if _settled(changes.get(name, math.inf), earlier.get(name, math.inf), tolerance):
+                wanted, error = set(wanted) - {name}, max(error, changes[name])
+        earlier = changes
     name = max(changes, key=changes.__getitem__)
     cause = f"{name} still moves by {change:.1e} of itself on the finest mesh"
     raise ConvergenceError(f"{cause}, so a tolerance of {tolerance:g} is not assured")
