@@ -44,7 +44,7 @@ def bench_equity_derivative():
         peer,
         "prices agree within 1e-9",
         scale=count / sample,
-        remark="" if speed >= 150 else "The formulas take about three quarters of the time.",
+        remark="" if speed >= 150 else "The formulas take about half of the time.",
     )
     larger = measure(lambda: len(structcoco.value("equity-derivative", table)), repeats=1)
     yield Growth("Equity-derivative prices", "200,000 rows", "2,000,000 rows", ours, larger)
