@@ -29,8 +29,7 @@ def seconds(folder, *command):
 
 
 def unit(folder):
-    imports = sys.executable, "-c", "import numba, pandas"
-    return statistics.median(seconds(folder, *imports) for _ in range(3))
+    return seconds(folder, sys.executable, "-c", "import numba, pandas")
 
 
 def bench_commands():
@@ -43,8 +42,12 @@ def bench_commands():
                 cases = subprocess.check_output([STRUCTCOCO, "example", example])
                 words.append(Path(folder, "cases.json" if cases[:1] == b"[" else "cases.csv"))
                 words[-1].write_bytes(cases)
-            first, *later = (seconds(folder, *words) for _ in range(4))
-            yield Wait(f"structcoco {command}", first, statistics.median(later), unit(folder))
+            # The unit is taken in turns with the command, as the machine's speed drifts.
+            waits, units = zip(
+                *[(seconds(folder, *words), unit(folder)) for _ in range(8)], strict=True
+            )
+            later = statistics.median(waits[1:])
+            yield Wait(f"structcoco {command}", waits[0], later, statistics.median(units))
 
 
 def changes(notebook, folder):
@@ -77,5 +80,7 @@ def bench_notebooks():
                             raise
                         continue  # The page refused this change, so the next one is tried.
                     work = f"structcoco reproduce {notebook.name}"
-                    yield Wait(work, first, later, unit(folder))
+                    yield Wait(
+                        work, first, later, statistics.median(unit(folder) for _ in range(3))
+                    )
                     break

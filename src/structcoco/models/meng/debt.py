@@ -55,7 +55,7 @@ def yield_of(price: float, coupon: float, years: float) -> float:
     """Solve equation 35 by Newton's method on the log price. A worthless bond gives infinity."""
     if not price > 1e-200:
         return math.inf
-    y = -math.log(price) / years
+    y = math.log((1 + coupon * years) / price) / years  # As if all were paid at maturity.
     for _ in range(100):
         z = y * years
         final = math.exp(-z)

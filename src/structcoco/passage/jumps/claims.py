@@ -7,7 +7,7 @@ import numpy as np
 
 from structcoco.fields import Array
 from structcoco.numerics.jit import kernel, subroutine
-from structcoco.passage.jumps.elements import GAUSS, polynomial_at, project
+from structcoco.passage.jumps.elements import gauss_panels, polynomial_at, project
 from structcoco.passage.jumps.unjumped import ramp, touch
 
 TAIL = 8.0
@@ -145,21 +145,12 @@ def panel_edges(centre: float, deviation: float, claim: Claim, edges: Array) -> 
     return cuts[:count]
 
 
-@kernel
-def landings(centre: float, deviation: float, cuts: Array, points: int) -> tuple[Array, Array]:
-    """Rising nodes and their masses for a normal law, on panels between the sorted `cuts`."""
-    x, masses = np.empty(cuts.size * points), np.empty(cuts.size * points)
-    count, total = 0, 0.0
-    for k in range(cuts.size - 1):
-        a, b = max(cuts[k], centre - TAIL * deviation), min(cuts[k + 1], centre + TAIL * deviation)
-        for n in range(points if b > a else 0):
-            x[count] = a + (b - a) * GAUSS[points, 0, n]
-            z = (x[count] - centre) / deviation
-            masses[count] = (b - a) * GAUSS[points, 1, n] * math.exp(-0.5 * z * z)
-            total += masses[count]
-            count += 1
-    if count == 0:  # The law is narrower than the rounding error of its centre.
-        x[0], masses[0], count, total = centre, 1.0, 1, 1.0
-    for k in range(count):
-        masses[k] /= total
-    return x[:count], masses[:count]
+def landings(centre: float, deviation: float, cuts: Array, points: int) -> Law:
+    """A normal law with rising nodes, on panels between sorted `cuts` that include `AROUND`."""
+    low, high = centre - TAIL * deviation, centre + TAIL * deviation
+    if low == high:  # The law is narrower than the rounding error of its centre.
+        return Law(np.array([centre]), np.ones(1))
+    x, weights = gauss_panels(cuts[(low <= cuts) & (cuts <= high)], points)
+    used = weights > 0
+    masses = weights[used] * np.exp(-0.5 * ((x[used] - centre) / deviation) ** 2)
+    return Law(x[used], masses / masses.sum())

@@ -4,6 +4,7 @@ The polynomials are orthonormal, so the mass matrix is the identity. Upwind and 
 make the matrix dissipative at any volatility.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -28,21 +29,23 @@ _NODES_PER_DEVIATION = 0.27
 """Times `reach`: the Gauss nodes that integrate a normal density to about exp(−reach²/2)."""
 
 
-@kernel
+@functools.cache
+def _derivative_blocks(order: int) -> tuple[Array, Array]:
+    """On elements of unit width: what each takes from itself, and from the one to its left."""
+    row, column = np.indices((order, order))
+    scale = np.outer(NORMS[:order], NORMS[:order])
+    own = np.where((column > row) | ((row + column) % 2 == 0), scale, -scale)
+    return own, np.where(row % 2, scale, -scale)
+
+
 def derivative_matrix(edges: Array, order: int) -> Array:
     """d/dx, with each edge taking its value from the left and the first edge taking 0."""
-    size = (edges.size - 1) * order
-    matrix = np.zeros((size, size))
-    for e in range(edges.size - 1):
-        width = edges[e + 1] - edges[e]
-        for i in range(order):
-            for j in range(order):
-                row, column, scale = e * order + i, e * order + j, NORMS[i] * NORMS[j]
-                matrix[row, column] = (scale if j > i or (i + j) % 2 == 0 else -scale) / width
-                if e > 0:
-                    both = math.sqrt(width * (edges[e] - edges[e - 1]))
-                    matrix[row, column - order] = (scale if i % 2 else -scale) / both
-    return matrix
+    own, left = _derivative_blocks(order)
+    count, widths = edges.size - 1, (edges[1:] - edges[:-1]).reshape(-1, 1, 1)
+    blocks = np.zeros((count * count, order, order))
+    blocks[:: count + 1] = own / widths
+    blocks[count :: count + 1] = left / np.sqrt(widths[1:] * widths[:-1])
+    return blocks.reshape(count, count, order, order).swapaxes(1, 2).reshape(count * order, -1)
 
 
 def start_rows(slope: Array, edges: Array, start: float, process: Process) -> tuple[Array, Array]:

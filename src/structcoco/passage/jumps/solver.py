@@ -262,7 +262,7 @@ class Passage:
         centre, deviation = self.start + self.process.jump_mean, self.process.jump_deviation
         edges = np.concatenate([self.exit_edges, self.edges, kinks])
         cuts = panel_edges(centre, deviation, claim, edges)
-        return Law(*landings(centre, deviation, cuts, self.order + 2))
+        return landings(centre, deviation, cuts, self.order + 2)
 
     def variance_rate(
         self, claim: Claim, beyond: Payoff, kinks: Sequence[float] | Array = ()
@@ -289,11 +289,11 @@ class Passage:
             return diffusion
         x, masses = self._after_jump(claim, kinks)
         passed = x.searchsorted(0.0, "right")
-        moves = np.empty(x.size)
-        moves[passed:] = claim.at(x[passed:])
+        after = np.empty(x.size + 1)  # The last is the start.
+        after[passed:] = claim.at(np.concatenate([x[passed:], [self.start]]))
         if passed:
-            moves[:passed] = beyond(x[:passed])
-        moves -= claim.at(np.array([self.start]))[0]
+            after[:passed] = beyond(x[:passed])
+        moves = after[:-1] - after[-1]
         return float(diffusion + intensity * masses.dot(moves * moves))
 
     def first_jump(self, payoff: Payoff) -> float:
