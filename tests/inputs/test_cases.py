@@ -176,6 +176,12 @@ def test_refusals_name_their_cause(read, content, message):
         read(content)
 
 
+def test_an_open_quotation_mark_is_found_in_a_large_file(read):
+    rows = f"2,0,{'b' * 95}\n" * 120_000
+    with pytest.raises(InputError, match=r"row 2: .* never closed"):
+        read('share_price,coupon,name\n1,0,"open\n' + rows)
+
+
 def test_worksheets_and_merged_cells(read):
     book = workbook(HEADER.strip().split(","), ["a", 1, 0, 0.02], ["b", 2, 0])
     book.active.merge_cells("D2:D3")

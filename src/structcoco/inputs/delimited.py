@@ -69,7 +69,7 @@ def _cells(text: str, delimiter: str, width: int) -> pd.DataFrame:
     ending = f"\n{delimiter * (width - 1)}\n"
     table = pa.csv.read_csv(
         pa.BufferReader((text + ending).encode()),
-        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**22),
+        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
         pa.csv.ParseOptions(
             delimiter=delimiter,
             newlines_in_values=True,
