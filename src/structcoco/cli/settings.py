@@ -1,7 +1,6 @@
 """The environment's settings, checked before a library trips over one."""
 
 import os
-import re
 
 from structcoco.errors import InputError, Problem
 
@@ -16,7 +15,7 @@ def check_environment() -> None:
         text = os.environ.get(name, "").strip()
         if not text:
             os.environ.pop(name, None)
-        elif not re.fullmatch("0*[1-9][0-9]{0,8}", text):
+        elif not (text.isascii() and text.isdigit() and len(text) < 10 and int(text)):
             cause = f"must be a whole number from 1, or unset to use every core, got {text!r:.60}"
             problems.append(Problem(name, cause))
     if problems:

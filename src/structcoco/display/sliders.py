@@ -23,17 +23,20 @@ class Slider:
     x_label: str
     y_label: str
 
+    @property
+    def curves(self) -> list[str]:
+        return list(self.frames[self.start])
+
     def figure(self) -> Figure:
         """The curves at `start`, with the others faint behind them."""
         figure, axes = panels()
-        first = self.frames[self.start]
-        for curve, colour in zip(first, COLOURS, strict=False):
+        for curve, colour in zip(self.curves, COLOURS, strict=False):
             others = np.unique([frame[curve] for frame in self.frames.values()], axis=0)
             axes.plot(self.x, others.T, color=colour, linewidth=0.7, alpha=0.25)
-            axes.plot(self.x, first[curve], color=colour, lw=2.2, label=curve)
+            axes.plot(self.x, self.frames[self.start][curve], color=colour, lw=2.2, label=curve)
         title = f"{self.parameter}: {self.start} (others faint)"
         axes.set(xlabel=self.x_label, ylabel=self.y_label, title=title)
-        legend_below(figure, columns=min(len(first), 3))
+        legend_below(figure, columns=min(len(self.curves), 3))
         return figure
 
     def frame(self) -> pd.DataFrame:
@@ -42,7 +45,7 @@ class Slider:
         points = [
             (position, curve, x, y)
             for position, frame in self.frames.items()
-            for curve in frame
+            for curve in self.curves
             for x, y in np.column_stack([self.x, frame[curve]])
         ]
         return pd.DataFrame(points, columns=columns)
@@ -54,13 +57,12 @@ class Slider:
             numbers = np.asarray(values, float)
             return [float(f"{v:.{min(digits, 5)}g}") if np.isfinite(v) else None for v in numbers]
 
-        curves = list(self.frames[self.start])
         return {
             "x": rounded(self.x),
-            "y": [[rounded(frame[name]) for name in curves] for frame in self.frames.values()],
+            "y": [[rounded(frame[name]) for name in self.curves] for frame in self.frames.values()],
             "positions": list(self.frames),
             "start": list(self.frames).index(self.start),
-            "curves": curves,
-            "colours": COLOURS[: len(curves)],
+            "curves": self.curves,
+            "colours": COLOURS[: len(self.curves)],
             "labels": {"parameter": self.parameter, "x": self.x_label, "y": self.y_label},
         }
