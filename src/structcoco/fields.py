@@ -1,12 +1,13 @@
 """Declared inputs: one statement of a field's meaning and range serves the API, files and docs."""
 
+import copy
 import dataclasses
 import datetime
 import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -319,3 +320,13 @@ class Inputs:
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         return dataclasses.replace(self, **changes)
+
+
+_Inputs = TypeVar("_Inputs", bound=Inputs)
+
+
+def unchecked(inputs: _Inputs, **changes: Any) -> _Inputs:
+    """Like ``inputs.replace``, but without validation, for a model's own inner loops."""
+    changed = copy.copy(inputs)
+    vars(changed).update(changes)
+    return changed

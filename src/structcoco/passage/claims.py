@@ -4,7 +4,6 @@ Each is a sum of probabilities under two measures: the risk-neutral one, and the
 which takes the asset as numeraire. A process supplies only those.
 """
 
-import copy
 import functools
 import math
 from abc import ABC, abstractmethod
@@ -14,7 +13,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from structcoco.fields import Inputs, Real, check, decimal, number
+from structcoco.fields import Inputs, Real, check, decimal, number, unchecked
 
 RISK_NEUTRAL = -0.5
 SHARE_MEASURE = 0.5
@@ -150,9 +149,11 @@ class SolvedClaims(BarrierClaims):
         cases = np.broadcast(argument, *arrays.values())
         values = []
         for own, *fields in cases:
-            case = copy.copy(self)  # Its rules were checked on the arrays.
-            for name, x in zip(arrays, fields, strict=True):
-                vars(case)[name] = check(name, x, self.__dataclass_fields__[name])
+            changes = {
+                name: check(name, x, self.__dataclass_fields__[name])
+                for name, x in zip(arrays, fields, strict=True)
+            }
+            case = unchecked(self, **changes)  # Its rules were checked on the arrays.
             values.append(solve(case, measure, float(own)))
         return np.reshape(values, cases.shape)[()]
 

@@ -1,6 +1,5 @@
 """One bond's price at many values of its market inputs."""
 
-import copy
 import math
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from structcoco.errors import InputError
-from structcoco.fields import Array, check, integer, number
+from structcoco.fields import Array, check, integer, number, unchecked
 from structcoco.models.at1.bond import NEED_A_SHARE, Bond
 from structcoco.models.at1.mesh import mesh_for
 from structcoco.models.at1.solver import Solution, extrapolate, price_at, settle
@@ -113,14 +112,14 @@ class Pricer:
         return CubicSpline(solved, prices)(wanted)
 
     def _changed(self, changes: dict[str, Any]) -> Bond:
-        bond = copy.copy(self.bond)
+        checked: dict[str, Any] = {}
         for name, change in changes.items():
             if name in _FIXED or name not in Bond.__dataclass_fields__:
                 raise InputError(name, "is no input of the share or the losses")
-            if name in _OF_THE_SHARE and bond.share_price is None:
+            if name in _OF_THE_SHARE and checked.get("share_price", self.bond.share_price) is None:
                 raise InputError("share_price", f"is needed to vary {name}")
-            vars(bond)[name] = check(name, change, Bond.__dataclass_fields__[name])
-        return bond
+            checked[name] = check(name, change, Bond.__dataclass_fields__[name])
+        return unchecked(self.bond, **checked)
 
     def _line(self, bond: Bond) -> Timeline:
         if (ends_at_call := always_calls(bond)) not in self._lines:

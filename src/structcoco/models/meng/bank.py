@@ -1,6 +1,5 @@
 """The bank: its balance sheet, its asset process, and the paper's estimators."""
 
-import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -275,10 +274,3 @@ class Bank(BalanceSheet):
             "volatility_estimator",
             "the terminal estimators are defined only without a CoCo",
         )
-
-
-def unchecked(bank: Bank, **changes: float | None) -> Bank:
-    """Like ``bank.replace``, but without validation, for the model's own inner loops."""
-    changed = copy.copy(bank)
-    vars(changed).update(changes)
-    return changed

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from structcoco.errors import ConvergenceError, InputError
-from structcoco.fields import check, choice, integer
-from structcoco.models.meng.bank import Bank, unchecked
+from structcoco.fields import check, choice, integer, unchecked
+from structcoco.models.meng.bank import Bank
 from structcoco.models.meng.market import Bounds, Market
 from structcoco.models.meng.search import DIFFUSION, JUMPS, PARAMETERS, Loss, Point
 from structcoco.models.meng.valuation import converged_results

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from structcoco.fields import Array
-from structcoco.models.meng.bank import Bank, unchecked
+from structcoco.fields import Array, unchecked
+from structcoco.models.meng.bank import Bank
 from structcoco.models.meng.market import Bounds, Market
 from structcoco.models.meng.valuation import on_mesh
 from structcoco.numerics.fitting import rmse

@@ -5,9 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from structcoco.errors import ConvergenceError, InputError
-from structcoco.fields import check, number
+from structcoco.fields import check, number, unchecked
 from structcoco.models.meng import coco, straight, terminal
-from structcoco.models.meng.bank import Bank, unchecked
+from structcoco.models.meng.bank import Bank
 from structcoco.models.meng.market import QUOTES
 from structcoco.numerics.blas import one_thread
 from structcoco.passage.jumps import LEVELS

@@ -24,9 +24,14 @@ Levels = tuple[int, ...]
 _FIRST: Levels = (1, 1, 1)
 
 
+def _solve(equation: Equation, tolerance: float, levels: Levels) -> tuple[Array, float]:
+    """The claim on one grid, with time steps that use a twentieth of the tolerance."""
+    return equation.solve(_grid(levels), tolerance / 20)
+
+
 def first_guess(equation: Equation, tolerance: float) -> tuple[Array, float]:
     """The claim on the grid from which `converge` starts. Only its error in time is known."""
-    return equation.solve(_grid(_FIRST), tolerance / 20)
+    return _solve(equation, tolerance, _FIRST)
 
 
 def converge(equation: Equation, tolerance: float) -> tuple[Array, float]:
@@ -35,11 +40,7 @@ def converge(equation: Equation, tolerance: float) -> tuple[Array, float]:
     Each axis is refined by itself, and the changes are added to the answer. Their sizes, summed,
     estimate the error of the unrefined grid, so they overstate that of the answer.
     """
-
-    @functools.cache
-    def solve(levels: Levels) -> tuple[Array, float]:
-        return equation.solve(_grid(levels), tolerance / 20)
-
+    solve = functools.cache(functools.partial(_solve, equation, tolerance))
     base = _FIRST
     while True:
         errors = [_axis_error(solve, base, axis) for axis in range(3)]
